@@ -1,0 +1,1 @@
+//! The rule language, draft and resolver of ferule.

@@ -1,0 +1,1 @@
+//! The YAML, MED, JSON, VTU and HTML formats of ferule.

@@ -1,0 +1,121 @@
+//! The whole model.
+
+use crate::*;
+use serde::{Deserialize, Serialize};
+
+/// A finite element model with every reference resolved and every formula evaluated.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Model {
+    /// The file's title.
+    pub title: String,
+    /// The nodes.
+    pub nodes: Nodes,
+    /// The elements.
+    pub blocks: Vec<Block>,
+    /// The names of the placed copies, each of which numbers its own nodes and elements.
+    pub instances: Vec<String>,
+    /// The parts.
+    pub parts: Vec<Part>,
+    /// The groups.
+    pub groups: Vec<Group>,
+    /// The local coordinate systems.
+    pub frames: Vec<Frame>,
+    /// The joints.
+    pub joints: Vec<Joint>,
+    /// The parameters and named values.
+    pub parameters: Vec<Parameter>,
+    /// The curves. Loads already hold the values that they take from them.
+    pub curves: Vec<Curve>,
+    /// The materials.
+    pub materials: Vec<Material>,
+    /// The sections.
+    pub sections: Vec<Section>,
+    /// The supports of every case.
+    pub supports: Vec<Support>,
+    /// The couplings of every case.
+    pub couplings: Vec<Coupling>,
+    /// The temperatures at which nodes are free of thermal strain.
+    pub initial_temperatures: Vec<NodeTemperature>,
+    /// The cases.
+    pub cases: Vec<Case>,
+    /// The combinations of cases.
+    pub combinations: Vec<Combination>,
+    /// What the file said that is not in this model.
+    pub not_understood: Vec<NotUnderstood>,
+}
+
+/// A named number.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Parameter {
+    /// Its name. A value that belongs to a card is named `OWNER.ID.NAME`.
+    pub name: String,
+    /// Its value.
+    pub value: f64,
+}
+
+/// A keyword, option, element type or kind of analysis that the rules do not cover.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct NotUnderstood {
+    /// What it is called.
+    pub name: String,
+    /// How often it occurs.
+    pub count: usize,
+    /// The file of its first occurrence.
+    pub file: String,
+    /// The line of its first occurrence, from 1.
+    pub line: usize,
+    /// Whether it is known not to change a static answer.
+    pub harmless: bool,
+}
+
+impl Model {
+    /// The number of elements in all blocks.
+    pub fn element_count(&self) -> usize {
+        self.blocks.iter().map(Block::len).sum()
+    }
+
+    /// Every element, in the order of [`ElementIndex`].
+    pub fn elements(&self) -> impl Iterator<Item = Element<'_>> {
+        self.blocks.iter().flat_map(|block| (0..block.len()).map(move |row| block.element(row)))
+    }
+
+    /// The element at an index, if there is one.
+    #[inline]
+    pub fn element(&self, index: ElementIndex) -> Option<Element<'_>> {
+        let mut row = index.row();
+        for block in &self.blocks {
+            if row < block.len() {
+                return Some(block.element(row));
+            }
+            row -= block.len();
+        }
+        None
+    }
+
+    /// The axes of a node's freedoms, or `None` if they are the global ones.
+    pub fn node_axes(&self, node: NodeIndex) -> Option<[Vector; 3]> {
+        let frame = self.nodes.frames.get(&node)?;
+        Some(self.frames[frame.row()].axes_at(self.nodes.xyz[node.row()]))
+    }
+
+    /// A node as its file would name it: `7`, or `Wheel-1.7` in an instance.
+    pub fn node_name(&self, node: NodeIndex) -> String {
+        self.qualified(self.nodes.instance.get(node.row()).copied().flatten(), self.nodes.id[node.row()].0)
+    }
+
+    /// An element as its file would name it.
+    pub fn element_name(&self, element: Element<'_>) -> String {
+        self.qualified(element.instance(), element.id().0)
+    }
+
+    fn qualified(&self, instance: Option<InstanceIndex>, id: u64) -> String {
+        match instance {
+            Some(instance) => format!("{}.{id}", self.instances[instance.row()]),
+            None => id.to_string(),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Reads finite element decks by rule files.
