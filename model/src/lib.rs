@@ -29,6 +29,7 @@ mod results;
 mod section;
 mod shape;
 mod tensor;
+mod validate;
 pub mod vector;
 
 pub use formulation::*;
@@ -44,4 +45,5 @@ pub use results::*;
 pub use section::*;
 pub use shape::*;
 pub use tensor::*;
+pub use validate::InvalidModel;
 pub use vector::Vector;

@@ -1,0 +1,61 @@
+//! The command line. Each command is a file with its `Arguments` and a `run`.
+
+mod check;
+mod completions;
+mod input;
+mod terminal;
+
+use clap::{Parser, Subcommand};
+use ferule::{Error, Outputs};
+use std::process::ExitCode;
+
+/// Reads finite element decks by rule files, then checks, converts, edits, draws or solves them
+#[derive(Parser)]
+#[command(name = "ferule", version, max_term_width = 110)]
+#[command(after_help = "Exit status: 0 done, 1 the input is at fault or cannot be solved, 2 wrong usage.")]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Arguments),
+    Completions(completions::Arguments),
+}
+
+/// Why a command did not end with status 0.
+enum Failure {
+    /// To be shown.
+    Error(Error),
+    /// The command has said why: status 1.
+    Reported,
+    /// The reader of standard output has gone, which needs no message.
+    PipeClosed,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+type Outcome = Result<(), Failure>;
+
+pub fn run() -> ExitCode {
+    let command = CommandLine::parse().command;
+    // Without the handler an interrupt only leaves hidden files behind, so its absence is no error.
+    ctrlc::set_handler(|| Outputs::abandon_and_exit(130)).ok();
+    let outcome = match command {
+        Command::Check(arguments) => check::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments),
+    };
+    match outcome {
+        Ok(()) | Err(Failure::PipeClosed) => ExitCode::SUCCESS,
+        Err(Failure::Reported) => ExitCode::FAILURE,
+        Err(Failure::Error(error)) => {
+            terminal::show_error(&error);
+            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}

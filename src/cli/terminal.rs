@@ -1,0 +1,93 @@
+//! Results on standard output; messages and progress on standard error.
+
+use super::{Failure, Outcome};
+use ferule::Error;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+/// Writes to standard output. Unlike `println!`, it does not panic on a closed pipe or a full disk.
+pub fn print(fill: impl FnOnce(&mut BufWriter<StdoutLock<'static>>) -> io::Result<()>) -> Outcome {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    fill(&mut out).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
+        io::ErrorKind::BrokenPipe => Failure::PipeClosed,
+        _ => Error::Io { path: "standard output".into(), cause }.into(),
+    })
+}
+
+/// Whether messages may be coloured: on a terminal, unless `NO_COLOR` is set.
+pub fn is_coloured() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Writes a line to standard error.
+pub fn say(text: impl Display) {
+    writeln!(io::stderr().lock(), "{text}").ok();
+}
+
+fn say_headed(heading: &str, colour: u8, text: impl Display) {
+    if is_coloured() {
+        say(format_args!("\x1b[1;{colour}m{heading}\x1b[0m: {text}"));
+    } else {
+        say(format_args!("{heading}: {text}"));
+    }
+}
+
+/// Shows a warning that has no place in a file.
+pub fn warn(text: impl Display) {
+    say_headed("warning", 33, text);
+}
+
+/// Shows an error.
+pub fn show_error(error: &Error) {
+    say_headed("error", 31, error);
+}
+
+/// Runs `work`, and shows `activity` on a terminal if it takes more than a second.
+pub fn busy<T>(activity: &str, work: impl FnOnce() -> T) -> T {
+    with_progress(activity, || None, work)
+}
+
+/// As [`busy`], with a bar whenever `progress` knows how much is done and of what total.
+pub fn with_progress<T>(
+    activity: &str,
+    progress: impl Fn() -> Option<(u64, u64)> + Send,
+    work: impl FnOnce() -> T,
+) -> T {
+    if !io::stderr().is_terminal() {
+        return work();
+    }
+    let (done, waiting) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let goes_on = |wait| waiting.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
+            if !goes_on(Duration::from_secs(1)) {
+                return;
+            }
+            let style = |template| ProgressStyle::with_template(template).expect("a valid template");
+            let bar = ProgressBar::no_length()
+                .with_message(activity.to_owned())
+                .with_elapsed(Duration::from_secs(1));
+            loop {
+                match progress() {
+                    Some((done, total)) if done < total => {
+                        bar.set_style(style("{msg} [{bar:30}] {percent}% {elapsed}").progress_chars("=> "));
+                        bar.update(|state| {
+                            state.set_len(total);
+                            state.set_pos(done);
+                        });
+                    }
+                    _ => bar.set_style(style("{msg} {spinner} {elapsed}").tick_chars("-\\|/ ")),
+                }
+                bar.tick();
+                if !goes_on(Duration::from_millis(100)) {
+                    break bar.finish_and_clear();
+                }
+            }
+        });
+        let _done = done;
+        work()
+    })
+}

@@ -1,0 +1,92 @@
+//! Runs `ferule` in a folder of its own.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+/// An empty folder that is removed when the test ends.
+pub struct Folder(tempfile::TempDir);
+
+/// What a run printed, and how it ended.
+#[derive(Debug)]
+pub struct Run {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder with one file in it.
+    pub fn with(name: &str, content: impl AsRef<[u8]>) -> Self {
+        let folder = Self::new();
+        folder.write(name, content);
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// `ferule` with these arguments, to start in this folder without the user's own rule files.
+    pub fn command<'a>(&self, arguments: impl IntoIterator<Item = &'a str>) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_ferule"));
+        command.args(arguments).current_dir(self.0.path());
+        command.env_remove("FERULE_RULES").env("XDG_CONFIG_HOME", self.path("config"));
+        command
+    }
+
+    /// Runs `ferule` with arguments that are separated by blanks.
+    pub fn run(&self, arguments: &str) -> Run {
+        Run::of(&mut self.command(arguments.split_whitespace()))
+    }
+}
+
+impl Run {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+
+    /// Asserts status 0.
+    #[track_caller]
+    pub fn succeeds(self) -> Self {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self
+    }
+
+    /// Asserts status 0, and parses what was printed.
+    #[track_caller]
+    pub fn json(self) -> serde_json::Value {
+        serde_json::from_str(&self.succeeds().stdout).unwrap()
+    }
+
+    /// Asserts status 1 and a message that holds each of `words`.
+    #[track_caller]
+    pub fn fails_with(self, words: &[&str]) -> Self {
+        assert_eq!(self.status, Some(1), "{}", self.stderr);
+        self.says(words)
+    }
+
+    /// Asserts that the messages hold each of `words`.
+    #[track_caller]
+    pub fn says(self, words: &[&str]) -> Self {
+        for word in words {
+            assert!(self.stderr.contains(word), "no `{word}` in:\n{}", self.stderr);
+        }
+        self
+    }
+}
