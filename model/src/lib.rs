@@ -16,6 +16,7 @@
 //! assert_eq!(model.element_count(), 1);
 //! ```
 
+mod compare;
 mod formulation;
 mod frame;
 mod freedom;
@@ -30,8 +31,10 @@ mod section;
 mod shape;
 mod tensor;
 mod validate;
+mod values;
 pub mod vector;
 
+pub use compare::{Difference, Topic, compare};
 pub use formulation::*;
 pub use frame::*;
 pub use freedom::*;

@@ -71,7 +71,7 @@ impl Model {
         })?;
         each("parameters", &self.parameters, |parameter| finite(&[parameter.value]))?;
         each("curves", &self.curves, |curve| finite(curve.points.as_flattened()))?;
-        each("materials", &self.materials, material)?;
+        each("materials", &self.materials, |material| all_finite(material.values()))?;
         each("sections", &self.sections, |section| checker.section(&section.kind))?;
         checker.restraints(&self.supports, &self.couplings)?;
         each("initial_temperatures", &self.initial_temperatures, |given| checker.temperature(given))?;
@@ -211,30 +211,10 @@ impl Checker<'_> {
     }
 
     fn section(&self, kind: &SectionKind) -> Checked {
-        match kind {
-            SectionKind::Plain => Ok(()),
-            SectionKind::Plate(plate) => {
-                let shear = plate.shear_ratio.unwrap_or(0.0);
-                finite(&[plate.thickness, plate.offset, plate.bending_ratio, shear, plate.added_mass])
-            }
-            SectionKind::Laminate(laminate) => {
-                finite(&[laminate.bottom, laminate.added_mass])?;
-                let mut plies = laminate.plies.iter();
-                plies.try_for_each(|ply| self.material(ply.material).and(finite(&[ply.thickness, ply.angle])))
-            }
-            SectionKind::Beam(beam) => {
-                if let BeamShear::Profile(factors) | BeamShear::Factors(factors) = beam.shear {
-                    finite(&factors)?;
-                }
-                finite(&beam.offset).and(finite(&[beam.added_mass])).and(profile(beam.profile))
-            }
-            SectionKind::Spring(Spring::Axial(stiffness) | Spring::Scalar { stiffness, .. }) => {
-                finite(&[*stiffness])
-            }
-            SectionKind::Spring(Spring::Diagonal(stiffness)) => finite(stiffness),
-            SectionKind::Spring(Spring::Bush { stiffness, at }) => finite(stiffness).and(finite(&[*at])),
-            SectionKind::Mass { mass, offset } => finite(&[*mass]).and(finite(offset)),
+        if let SectionKind::Laminate(laminate) = kind {
+            laminate.plies.iter().try_for_each(|ply| self.material(ply.material))?;
         }
+        all_finite(kind.values())
     }
 
     fn restraints(&self, supports: &[Support], couplings: &[Coupling]) -> Checked {
@@ -296,35 +276,8 @@ fn frame(frame: &Frame) -> Checked {
     under("axes", ensure(is_orthonormal, || "must be perpendicular, right-handed unit vectors".into()))
 }
 
-fn material(material: &Material) -> Checked {
-    let yield_stress = material.yield_stress.unwrap_or(0.0);
-    finite(&[material.density, material.reference_temperature, yield_stress])
-        .and(finite(&material.expansion))?;
-    match material.elasticity {
-        None => Ok(()),
-        Some(Elasticity::Isotropic { young, poisson, shear }) => {
-            finite(&[young, poisson, shear.unwrap_or(0.0)])
-        }
-        Some(Elasticity::Orthotropic { young, poisson, shear }) => {
-            finite([young, poisson, shear].as_flattened())
-        }
-    }
-}
-
-fn profile(profile: Profile) -> Checked {
-    match profile {
-        Profile::General { area, iy, iz, iyz, torsion } => finite(&[area, iy, iz, iyz, torsion]),
-        Profile::Rectangle { height, width } => finite(&[height, width]),
-        Profile::Circle { diameter } => finite(&[diameter]),
-        Profile::Pipe { diameter, wall } => finite(&[diameter, wall]),
-        Profile::Box { height, width, side, top, bottom } => finite(&[height, width, side, top, bottom]),
-        Profile::I { height, web, top_width, top, bottom_width, bottom } => {
-            finite(&[height, web, top_width, top, bottom_width, bottom])
-        }
-        Profile::Channel { height, width, web, flange } | Profile::Angle { height, width, web, flange } => {
-            finite(&[height, width, web, flange])
-        }
-    }
+fn all_finite(values: crate::values::Values) -> Checked {
+    values.into_iter().try_for_each(|(name, value)| under(name, finite(&[value])))
 }
 
 #[cfg(test)]
