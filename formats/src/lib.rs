@@ -2,5 +2,6 @@
 
 mod error;
 pub mod json;
+pub mod med;
 
 pub use error::ReadError;
