@@ -1,0 +1,190 @@
+//! The blocks of elements.
+
+use super::index::{IdIndex, MISSING};
+use super::nodes::{least_share, pieces};
+use super::{Placed, Resolver};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::draft::column::Column;
+use crate::draft::runs::{Assignment, ElementRun};
+use crate::draft::{Kind, ScopeId};
+use crate::source::Position;
+use ferule_model::{Block, ElementId, ElementIndex, MaterialIndex, NodeIndex, Part, PartIndex, SectionIndex};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+fn block_key(placed: &Placed<'_, ElementRun>) -> impl Ord + use<> {
+    (placed.run.header.spelling.shape, placed.run.header.formulation)
+}
+
+/// Writes the row of each id, and says whether all exist.
+fn look_up_rows(index: &IdIndex, ids: &Column, rows: &mut [u32]) -> bool {
+    match (index, ids) {
+        // Narrow arithmetic lets the compiler do eight at a time.
+        (&IdIndex::Consecutive { first, first_row, count }, Column::Narrow(ids))
+            if (first + count) >> 32 == 0 =>
+        {
+            for (row, id) in rows.iter_mut().zip(ids) {
+                let offset = id.wrapping_sub(first as u32);
+                *row = if offset < count as u32 { first_row.wrapping_add(offset) } else { MISSING };
+            }
+        }
+        _ => ids.iter().enumerate().for_each(|(place, id)| rows[place] = index.row(id)),
+    }
+    rows.iter().fold(true, |all, &row| all & (row != MISSING))
+}
+
+impl<'a> Resolver<'a> {
+    pub(super) fn elements(&mut self) {
+        let mut runs = std::mem::take(&mut self.element_runs);
+        let parts: Vec<Vec<_>> = runs.iter().map(|placed| self.parts_of_run(placed)).collect();
+        let mut order: Vec<usize> = (0..runs.len()).collect();
+        order.sort_by_key(|&run| (block_key(&runs[run]), runs[run].scope));
+        let mut count = 0;
+        self.origins.elements.reserve(runs.iter().map(|placed| placed.run.id.len()).sum());
+        for &run in &order {
+            runs[run].first = count;
+            count += runs[run].run.id.len() as u32;
+            self.origins.elements.append(&runs[run].run.position);
+        }
+        self.index_elements(&runs);
+        for members in order.chunk_by(|&a, &b| block_key(&runs[a]) == block_key(&runs[b])) {
+            let members: Vec<_> = members.iter().map(|&run| (&runs[run], &parts[run][..])).collect();
+            let block = self.block(&members);
+            self.model.blocks.push(block);
+        }
+        runs.sort_by_key(|placed| placed.first);
+        self.element_runs = runs;
+    }
+
+    fn index_elements(&mut self, runs: &[Placed<'_, ElementRun>]) {
+        let mut spaces: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for placed in runs {
+            spaces
+                .entry((placed.scope, placed.run.header.space.clone()))
+                .or_default()
+                .push((&placed.run.id, placed.first));
+        }
+        for ((scope, space), columns) in spaces {
+            let mut repeats = Vec::new();
+            let index = IdIndex::new(&columns, |id, a, b| {
+                let (a, b) = (self.origins.element(ElementIndex(a)), self.origins.element(ElementIndex(b)));
+                repeats.push((a.max(b), a.min(b), id));
+            });
+            repeats.sort_unstable();
+            for (later, first, id) in repeats {
+                let twice = Diagnostic::new(Severity::Mesh, later, format!("element {id} is defined twice"));
+                self.report(twice.marking(id).related("first defined", first));
+            }
+            self.mesh.elements.entry(scope).or_default().push((space, index));
+        }
+    }
+
+    fn block(&mut self, members: &[(&Placed<'_, ElementRun>, &[Option<PartIndex>])]) -> Block {
+        let header = &members[0].0.run.header;
+        let mut block = Block::new(header.spelling.shape, header.formulation);
+        let size = block.shape.node_count();
+        let lengths = || members.iter().map(|(placed, _)| placed.run.id.len());
+        let count: usize = lengths().sum();
+        let (mut ids, mut nodes) = (vec![0u64; count], vec![0u32; count * size]);
+        let no_nodes = IdIndex::new(&[], |_, _, _| ());
+        let indices = &self.mesh.nodes;
+        let work =
+            (members, pieces(&mut ids, lengths()), pieces(&mut nodes, lengths().map(|length| length * size)));
+        let complete =
+            work.into_par_iter().with_min_len(least_share(count)).map(|((placed, _), ids, nodes)| {
+                placed.run.id.iter().enumerate().for_each(|(row, id)| ids[row] = id);
+                look_up_rows(indices.get(&placed.scope).unwrap_or(&no_nodes), &placed.run.nodes, nodes)
+            });
+        let complete: Vec<bool> = complete.collect();
+
+        block.part.reserve_exact(count);
+        for (&(placed, parts), complete) in members.iter().zip(complete) {
+            let (run, start) = (placed.run, block.part.len());
+            if !complete {
+                self.find_remaining_nodes(placed, &mut nodes[start * size..][..run.nodes.len()]);
+            }
+            let ends = run.stretches.iter().skip(1).map(|&(row, _)| row as usize).chain([run.id.len()]);
+            for (&(_, assignment), end) in run.stretches.iter().zip(ends) {
+                block.part.resize(start + end, parts[assignment as usize]);
+            }
+            if !self.model.instances.is_empty() {
+                block.instance.resize(block.part.len(), self.instance(placed.scope));
+            }
+        }
+        block.id = ids.into_iter().map(ElementId).collect();
+        block.nodes = nodes.into_iter().map(NodeIndex).collect();
+        block
+    }
+
+    /// Reports the nodes that an element's own scope lacks.
+    fn find_remaining_nodes(&mut self, placed: &Placed<'_, ElementRun>, rows: &mut [u32]) {
+        let (run, size) = (placed.run, placed.run.header.spelling.shape.node_count());
+        for (place, row) in rows.iter_mut().enumerate().filter(|(_, row)| **row == MISSING) {
+            let (element, node) = (run.id.get(place / size), run.nodes.get(place));
+            let message = format!("element {element} uses node {node}, which is not defined");
+            self.report(
+                Diagnostic::new(Severity::Mesh, Position(run.position.get(place / size)), message)
+                    .marking(node),
+            );
+            *row = 0;
+        }
+    }
+
+    fn parts_of_run(&mut self, placed: &Placed<'_, ElementRun>) -> Vec<Option<PartIndex>> {
+        let run = placed.run;
+        let part = |(assignment, row): &(Assignment, u32)| {
+            let row = *row as usize;
+            self.part_of(assignment, placed.scope, run.id.get(row), Position(run.position.get(row)))
+        };
+        run.assignments.iter().map(part).collect()
+    }
+
+    fn part_of(
+        &mut self,
+        assignment: &Assignment,
+        scope: ScopeId,
+        element: u64,
+        at: Position,
+    ) -> Option<PartIndex> {
+        let [part, material, section] =
+            [&assignment.part, &assignment.material, &assignment.section].map(|key| key.value());
+        let user = || format!("element {element}");
+        if material.is_blank() && section.is_blank() {
+            if part.is_blank() {
+                return None;
+            }
+            if let Some(row) = self.find(Kind::Part, scope, &part) {
+                return Some(PartIndex::new(row));
+            }
+            // A bare mesh numbers its parts without defining them; a model that defines others has lost one.
+            if !self.items[Kind::Part as usize].is_empty() {
+                self.report(self.undefined(&user(), Kind::Part, &part, at));
+            }
+            return Some(self.implied_part(scope, &part));
+        }
+        let mut row_of = |kind: Kind, name: &crate::Value| {
+            let row = self.find(kind, scope, name);
+            let is_bare = self.items[Kind::Material as usize].is_empty()
+                && self.items[Kind::Section as usize].is_empty();
+            if row.is_none() && !name.is_blank() && (!is_bare || name.text().is_some()) {
+                self.report(self.undefined(&user(), kind, name, at));
+            }
+            row
+        };
+        let pair = (
+            row_of(Kind::Material, &material).map(MaterialIndex::new),
+            row_of(Kind::Section, &section).map(SectionIndex::new),
+        );
+        Some(*self.properties.pairs.entry(pair).or_insert_with(|| {
+            let mut part = Part::default();
+            (part.material, part.section) = pair;
+            self.model.parts.push(part);
+            PartIndex::new(self.model.parts.len() - 1)
+        }))
+    }
+
+    /// The run that an element came from.
+    pub(super) fn element_run(&self, element: ElementIndex) -> &Placed<'a, ElementRun> {
+        &self.element_runs[self.element_runs.partition_point(|placed| placed.first <= element.0) - 1]
+    }
+}
