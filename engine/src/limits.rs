@@ -16,10 +16,12 @@ pub struct Limits {
     pub formula_depth: u64,
     /// Loop turns that a rule may take without moving to another line.
     pub rule_steps: u64,
-    /// Bytes that one compressed file may unpack to.
+    /// Bytes that one compressed file may unpack to, and that the arrays of a binary mesh may hold.
     pub decompressed_size: u64,
     /// Nodes and elements that placed copies may add up to.
     pub placed_size: u64,
+    /// Values that aliases may add to a document.
+    pub alias_expansion: u64,
 }
 
 impl Default for Limits {
@@ -33,13 +35,14 @@ impl Default for Limits {
             rule_steps: 50_000_000,
             decompressed_size: 4 << 30,
             placed_size: 200_000_000,
+            alias_expansion: 2_000_000,
         }
     }
 }
 
 impl Limits {
     /// Each limit with the name that messages give it.
-    pub fn named(&mut self) -> [(&'static str, &mut u64); 8] {
+    pub fn named(&mut self) -> [(&'static str, &mut u64); 9] {
         [
             ("include-depth", &mut self.include_depth),
             ("include-repeats", &mut self.include_repeats),
@@ -49,11 +52,12 @@ impl Limits {
             ("rule-steps", &mut self.rule_steps),
             ("decompressed-size", &mut self.decompressed_size),
             ("placed-size", &mut self.placed_size),
+            ("alias-expansion", &mut self.alias_expansion),
         ]
     }
 }
 
 /// The end of a message about a limit.
-pub(crate) fn exceeded(name: &str, limit: u64) -> String {
+pub fn exceeded(name: &str, limit: u64) -> String {
     format!("the limit is {limit}; raise it with --limit {name}=N")
 }

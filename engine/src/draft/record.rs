@@ -55,6 +55,12 @@ impl Record {
         }
     }
 
+    /// Takes an attribute's value away; blank if it has none.
+    pub fn remove(&mut self, name: &str) -> Value {
+        let place = self.values.iter().position(|entry| entry.0 == name);
+        place.map_or(Value::Blank, |place| self.values.remove(place).1)
+    }
+
     /// Its kind.
     pub fn kind(&self) -> Kind {
         self.kind
