@@ -1,7 +1,24 @@
-//! The YAML, MED, JSON, VTU and HTML formats of ferule.
+//! The formats of ferule that are not keyword decks.
+//!
+//! - [`yaml`] fills a [`Draft`](ferule_engine::Draft) from STRUCTURE or OpenBeam, formulas and all,
+//!   and writes STRUCTURE.
+//! - [`json`] (the whole model), [`med`] (meshes and fields) and [`csv`] (nodes) have no formulas,
+//!   so they go straight to and from a [`Model`](ferule_model::Model).
+//!
+//! Nothing here opens a file: readers take bytes, and writers take an [`io::Write`](std::io::Write).
+//!
+//! ```
+//! let model = ferule_formats::json::read(br#"{"version": 1, "nodes": {"id": [7], "xyz": [[0, 0.5, 0]]}}"#)?;
+//! let mut table = Vec::new();
+//! ferule_formats::csv::write(&model, &mut table)?;
+//! assert_eq!(table, b"id,x,y,z\n7,0.0,0.5,0.0\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+pub mod csv;
 mod error;
 pub mod json;
 pub mod med;
+pub mod yaml;
 
 pub use error::ReadError;

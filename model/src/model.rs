@@ -72,6 +72,20 @@ pub struct NotUnderstood {
     pub harmless: bool,
 }
 
+/// The name, then how often and where it first occurs.
+impl std::fmt::Display for NotUnderstood {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { name, count, file, line, .. } = self;
+        let line = if *line > 0 { format!(":{line}") } else { String::new() };
+        match (count, file.is_empty()) {
+            (..=1, true) => name.fmt(f),
+            (_, true) => write!(f, "{name} ({count} times)"),
+            (..=1, false) => write!(f, "{name} (at {file}{line})"),
+            (_, false) => write!(f, "{name} ({count} times, first at {file}{line})"),
+        }
+    }
+}
+
 impl Model {
     /// The number of elements in all blocks.
     pub fn element_count(&self) -> usize {

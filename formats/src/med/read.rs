@@ -176,10 +176,8 @@ impl Reader {
             )));
         }
         if self.claimed > self.max_bytes {
-            let limit = self.max_bytes;
-            return Err(ReadError::new(format!(
-                "with {what}, the mesh passes the limit of {limit} bytes (raise it with --limit unpacked-size=N)"
-            )));
+            let limit = ferule_engine::exceeded("decompressed-size", self.max_bytes);
+            return Err(ReadError::new(format!("with {what}, the mesh holds too many bytes: {limit}")));
         }
         Ok(())
     }

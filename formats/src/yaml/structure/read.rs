@@ -1,0 +1,413 @@
+//! Turns the records of a file into those of a draft.
+
+use super::keywords::{Attribute, KEYWORDS, Keyword, MOTION};
+use crate::yaml::fields::{Fields, Given, Holds, is_same_key, name_zero};
+use crate::yaml::tree::{Data, Entry, Node};
+use ferule_engine::{Diagnostic, Draft, Kind, Position, Record, Severity, Value, suggestion};
+use ferule_model::Vector;
+use ferule_model::vector::{cross, dot, unit};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// What must be known of the whole file while single records are read.
+#[derive(Default)]
+struct Reader {
+    /// The `geoID` of every section, and the `secID` of every `PLCOMP`: two separate numberings.
+    geometries: BTreeSet<i64>,
+    laminates: BTreeSet<i64>,
+    /// Each load case with the first record that uses it, and each `LOADCASE`.
+    used_cases: BTreeMap<i64, Position>,
+    declared_cases: Vec<Record>,
+    is_in_part: bool,
+}
+
+pub(in crate::yaml) fn read(document: &mut Fields<'_, '_>) {
+    if !document.has("STRUCTURE") {
+        document.lack("STRUCTURE");
+    }
+    let records = document.list("STRUCTURE");
+    let mut reader = Reader::default();
+    reader.survey(records);
+    reader.records(document.draft, records);
+    reader.add_cases(document.draft);
+}
+
+fn keyword(name: &str) -> Option<&'static Keyword> {
+    KEYWORDS.iter().find(|keyword| keyword.name.split('|').any(|spelling| is_same_key(spelling, name)))
+}
+
+fn entries<'t>(node: &'t Node<'t>) -> &'t [Entry<'t>] {
+    if let Data::Map(entries) = &node.data { entries } else { &[] }
+}
+
+impl Reader {
+    fn survey(&mut self, records: &[Node<'_>]) {
+        for record in records.iter().flat_map(entries) {
+            let is_section = keyword(&record.key).is_some_and(|keyword| keyword.kind == Kind::Section);
+            for entry in entries(&record.value) {
+                match &entry.value.data {
+                    Data::List(records) if is_same_key(&entry.key, "records") => self.survey(records),
+                    Data::Int(id, _)
+                        if is_section
+                            && ["geoID", "secID", "id"].iter().any(|key| is_same_key(key, &entry.key)) =>
+                    {
+                        if is_same_key(&record.key, "PLCOMP") {
+                            &mut self.laminates
+                        } else {
+                            &mut self.geometries
+                        }
+                        .insert(*id);
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// The draft has one numbering of sections, so a laminate whose number is taken gets a name.
+    fn laminate_key(&self, id: &Value) -> Value {
+        match id.integer().filter(|id| self.laminates.contains(id) && self.geometries.contains(id)) {
+            Some(id) => format!("PLCOMP {id}").into(),
+            None => id.clone(),
+        }
+    }
+
+    fn records(&mut self, draft: &mut Draft, records: &[Node<'_>]) {
+        for record in records {
+            let (position, cause) = match entries(record) {
+                [entry] => {
+                    self.record(draft, entry);
+                    continue;
+                }
+                [first, second, ..] => {
+                    let cause = format!(
+                        "a record has one keyword: indent \"{}\" under {}, or start a record with a dash",
+                        second.key, first.key
+                    );
+                    (second.position, cause)
+                }
+                [] => (
+                    record.position,
+                    format!(
+                        "a record is a keyword with its attributes, such as `NODE: {{id: 1, ...}}`, not {}",
+                        record.describe()
+                    ),
+                ),
+            };
+            draft.report(Diagnostic::new(Severity::Mesh, position, cause));
+        }
+    }
+
+    fn record(&mut self, draft: &mut Draft, entry: &Entry<'_>) {
+        let (name, keyword) = (entry.key.to_uppercase(), keyword(&entry.key));
+        if keyword.is_none() && name != "PART" && name != "INSTANCE" {
+            let known =
+                KEYWORDS.iter().flat_map(|keyword| keyword.name.split('|')).chain(["PART", "INSTANCE"]);
+            let cause = format!("there is no record \"{}\"{}", entry.key, suggestion(&name, known));
+            return draft.report(Diagnostic::new(Severity::Mesh, entry.position, cause).marking(&entry.key));
+        }
+        let is_mesh =
+            keyword.is_none_or(|keyword| matches!(keyword.kind, Kind::Node | Kind::Element | Kind::Mesh));
+        let severity = if is_mesh { Severity::Mesh } else { Severity::Analysis };
+        let Some(mut fields) = Fields::new(draft, &name, &entry.value, severity) else { return };
+        match keyword {
+            Some(keyword) => self.plain_record(&mut fields, keyword),
+            None if self.is_in_part => {
+                fields.fault_at(entry, format!("{name} cannot stand inside a PART"));
+                fields.take_the_rest();
+            }
+            None if name == "PART" => self.part(&mut fields),
+            None => instance(&mut fields),
+        }
+        fields.finish();
+    }
+
+    fn part(&mut self, fields: &mut Fields<'_, '_>) {
+        let name = fields.required("name", Holds::Text);
+        let records = fields.list("records");
+        fields.draft.open_template(&name.value.to_string(), fields.position);
+        self.is_in_part = true;
+        self.records(fields.draft, records);
+        self.is_in_part = false;
+        fields.draft.close_scope();
+    }
+
+    fn plain_record(&mut self, fields: &mut Fields<'_, '_>, keyword: &Keyword) {
+        let mut record = Record::new(keyword.kind, fields.position);
+        for &(attribute, value) in keyword.implied {
+            record.set(attribute, value.into(), fields.position);
+        }
+        let mut is_usable = true;
+        let mut formulations = Vec::new();
+        for attribute in keyword.attributes.iter().copied().flatten() {
+            let (given, formulation) = read_attribute(fields, attribute);
+            formulations.extend(formulation);
+            let is_whole = given.exists() && !given.value.items().iter().any(Value::is_blank);
+            is_usable &= is_whole
+                || !(attribute.is_required
+                    && matches!(attribute.target, "id" | "nodes" | "shape" | "set" | "file"));
+            given.put(&mut record, attribute.target);
+        }
+        match (keyword.kind, keyword.name) {
+            (Kind::Frame, _) => check_frame(fields, &mut record, &formulations),
+            (Kind::Element, _) => self.settle_element(fields, &mut record, keyword.name),
+            (Kind::Section, "PLCOMP") => self.read_plies(fields, &mut record),
+            (Kind::Section, _) => settle_section(fields, &mut record),
+            (Kind::Material, "ISOMATERIAL") => check_material(fields, &record),
+            (Kind::Direction, _) if !record.get("xyz").is_true() && record.has("xyz") => {
+                fields.fault(record.position_of("xyz"), "this vector has no direction".into());
+            }
+            (Kind::Combination, _) => read_factors(fields, &mut record),
+            (Kind::Group, _) if !record.has("id") && !record.has("name") => fields.lack("name"),
+            _ => {}
+        }
+        settle_selection(fields, &mut record);
+        let case = if keyword.kind == Kind::Case { "id" } else { "set" };
+        match (record.get(case).integer(), record.has(case)) {
+            (Some(id @ 0..), _) => _ = self.used_cases.entry(id).or_insert(record.position_of(case)),
+            (_, true) => fields.fault(
+                record.position_of(case),
+                "loadCaseID must be a whole number that no parameter changes".into(),
+            ),
+            _ => {}
+        }
+        if is_usable && keyword.kind == Kind::Case {
+            self.declared_cases.push(record);
+        } else if is_usable {
+            fields.draft.add(record);
+        }
+    }
+
+    /// Adds the cases by rising id, whether or not a `LOADCASE` names them.
+    fn add_cases(self, draft: &mut Draft) {
+        let mut declared: BTreeMap<Option<i64>, Vec<Record>> = BTreeMap::new();
+        for case in self.declared_cases {
+            declared.entry(case.get("id").integer()).or_default().push(case);
+        }
+        for (id, position) in self.used_cases {
+            let cases = declared
+                .remove(&Some(id))
+                .unwrap_or_else(|| vec![Record::new(Kind::Case, position).with("id", id)]);
+            cases.into_iter().for_each(|case| draft.add(case.with("set", id)));
+        }
+    }
+
+    fn settle_element(&self, fields: &mut Fields<'_, '_>, element: &mut Record, keyword: &str) {
+        let is_set = |value: &Value| !value.is_blank() && value.number().is_none_or(|id| id > 0.0);
+        let has_material = is_set(element.get("material"));
+        let laminate = if keyword == "BEAM" { Given::default() } else { fields.optional("secID", Holds::Id) };
+        if is_set(&laminate.value) {
+            let is_only_laminate = laminate
+                .value
+                .integer()
+                .is_some_and(|id| self.laminates.contains(&id) && !self.geometries.contains(&id));
+            if is_set(element.get("section")) {
+                fields.fault(laminate.position, "secID and geoID both name a section: give one".into());
+            } else if has_material && is_only_laminate {
+                fields.fault(
+                    laminate.position,
+                    "secID names a PLCOMP, whose plies have the materials: leave out material, or make it -1"
+                        .into(),
+                );
+            }
+            let key = if has_material { laminate.value.clone() } else { self.laminate_key(&laminate.value) };
+            laminate.with(key).put(element, "section");
+        }
+        if is_set(element.get("part")) {
+            if has_material || is_set(element.get("section")) {
+                fields.fault(
+                    element.position_of("part"),
+                    "propID gives the material and the section: leave them out here".into(),
+                );
+            }
+        } else if keyword == "BEAM" {
+            [("material", "material"), ("section", "geoID")]
+                .into_iter()
+                .filter(|(attribute, _)| !element.has(attribute))
+                .for_each(|(_, key)| fields.lack(key));
+        } else if keyword != "ELEMENT" && !has_material && !is_set(&laminate.value) {
+            fields.lack("material or secID");
+        }
+    }
+
+    fn read_plies(&self, fields: &mut Fields<'_, '_>, section: &mut Record) {
+        section.set("id", self.laminate_key(section.get("id")), section.position_of("id"));
+        let plies = fields.list("plies");
+        let Some(first) = plies.first() else { return fields.lack("plies") };
+        let mut columns: [Vec<Value>; 3] = Default::default();
+        for ply in plies {
+            let Some(mut ply) = Fields::new(fields.draft, "a ply", ply, Severity::Analysis) else { continue };
+            let values = [("matID|material", Holds::Id), ("T", Holds::Number), ("theta", Holds::Number)]
+                .map(|(key, holds)| ply.required(key, holds));
+            if values.iter().all(Given::exists) {
+                columns.iter_mut().zip(values).for_each(|(column, given)| column.push(given.value));
+            }
+            ply.finish();
+        }
+        for (attribute, column) in ["materials", "thickness", "angles"].into_iter().zip(columns) {
+            section.set(attribute, column.into(), first.position);
+        }
+    }
+}
+
+/// A key that was given, and whether it is of the second formulation, the one with lists.
+type Formulation<'t> = (&'t Entry<'t>, bool);
+
+fn read_attribute<'t>(
+    fields: &mut Fields<'_, 't>,
+    attribute: &'static Attribute,
+) -> (Given, Option<Formulation<'t>>) {
+    let Attribute { key, parts, holds, is_required, .. } = attribute;
+    if parts.is_empty() {
+        return (
+            if *is_required { fields.required(key, *holds) } else { fields.optional(key, *holds) },
+            None,
+        );
+    }
+    let mut entry = |key: &'static str| if key.is_empty() { None } else { fields.entry(key) };
+    let (list, singles) = (entry(key), parts.iter().map(|part| entry(part)).collect::<Vec<_>>());
+    let first = singles.iter().flatten().copied().min_by_key(|entry| entry.position);
+    if let Some(list) = list {
+        if let Some(single) = first {
+            fields.fault_at(
+                list,
+                format!("{} and {} are two formulations of the same values: give one", list.key, single.key),
+            );
+        }
+        return (
+            fields.convert(&list.key, &list.value, Holds::Exactly(parts.len(), holds)),
+            Some((list, true)),
+        );
+    }
+    if *is_required && first.is_none() && !key.is_empty() {
+        fields.lack(key);
+        return Default::default();
+    }
+    let mut values = Vec::with_capacity(parts.len());
+    for (digit, (part, single)) in (1_i64..).zip(parts.iter().zip(singles)) {
+        if *is_required && single.is_none() && !part.is_empty() {
+            fields.lack(part);
+        }
+        let given =
+            single.map_or_else(Given::default, |single| fields.convert(&single.key, &single.value, *holds));
+        values.push(match (holds, &given.value) {
+            (Holds::Flag, Value::Formula(_)) => fields.compute(&format!("if($1, {digit}, 0)"), &[&given]),
+            (Holds::Flag, value) if value.is_true() => digit.into(),
+            _ => given.value,
+        });
+    }
+    let position = first.map_or(fields.position, |first| first.value.position);
+    (Given { value: values.into(), position }, first.map(|first| (first, false)))
+}
+
+fn instance(fields: &mut Fields<'_, '_>) {
+    let [name, part] = ["name", "part"].map(|key| fields.required(key, Holds::Text));
+    let mut motion = Record::new(Kind::Motion, fields.position);
+    for attribute in MOTION {
+        read_attribute(fields, attribute).0.put(&mut motion, attribute.target);
+    }
+    if motion.has("angle") && !motion.has("axis") {
+        fields.lack("axis");
+    } else if name.exists() && part.exists() {
+        fields.draft.open_instance(&name.value.to_string(), &part.value.to_string(), part.position);
+        fields.draft.add(motion);
+        fields.draft.close_scope();
+    }
+}
+
+fn literal_vector(value: &Value) -> Option<Vector> {
+    value.items().iter().map(Value::number).collect::<Option<Vec<f64>>>()?.try_into().ok()
+}
+
+fn check_frame(fields: &mut Fields<'_, '_>, frame: &mut Record, formulations: &[Formulation<'_>]) {
+    if let Some([(first, _), (other, _)]) = formulations.array_windows().find(|[a, b]| a.1 != b.1) {
+        fields.fault_at(
+            other,
+            format!(
+                "{} and {} are of different formulations: give all as lists, or none",
+                other.key, first.key
+            ),
+        );
+    }
+    if !frame.has("axisVector") {
+        return;
+    }
+    let (z, position) = (frame.remove("planePoint"), frame.position_of("planeVector"));
+    let [x, y, z] = [frame.get("axisVector"), frame.get("planeVector"), &z].map(literal_vector);
+    if let (Some(normal), Some(z)) = (x.zip(y).and_then(|(x, y)| unit(cross(x, y))), z)
+        && unit(z).is_none_or(|z| dot(z, normal) < 0.999)
+    {
+        fields
+            .fault(position, "X, Y and Z must be right-handed, with Z perpendicular to the other two".into());
+    }
+}
+
+fn check_material(fields: &mut Fields<'_, '_>, material: &Record) {
+    match (fields.optional("type", Holds::Word(&["elastic", "plastic"])).value.text(), material.has("yield"))
+    {
+        (Some("elastic"), true) => {
+            fields.fault(material.position_of("yield"), "only a plastic material has a yield stress".into())
+        }
+        (Some("plastic"), false) => fields.lack("yield"),
+        _ => {}
+    }
+}
+
+fn settle_section(fields: &mut Fields<'_, '_>, section: &mut Record) {
+    // A factor on a profile's own shear area that is absent, or 0 as in UFO files, is 1.
+    if section.has("shearFactors") && section.get("shear").text().is_none_or(|shear| shear == "profile") {
+        let factors = section
+            .get("shearFactors")
+            .items()
+            .iter()
+            .map(|factor| if factor.is_true() { factor.clone() } else { 1.0.into() });
+        section.set("shearFactors", factors.collect(), section.position_of("shearFactors"));
+    }
+    let rates = section.get("stiffness").items().len();
+    let needed = if matches!(section.get("type").text(), Some("diagonal" | "bush")) { 6 } else { 1 };
+    if rates > 0 && rates != needed && section.has("type") {
+        fields.fault(
+            section.position_of("stiffness"),
+            format!("a {} spring has {needed} values of K, not {rates}", section.get("type")),
+        );
+    }
+    if section.get("profile").text() == Some("general")
+        && section.get("size").items().first().is_none_or(Value::is_blank)
+    {
+        fields.lack("A");
+    }
+}
+
+fn read_factors(fields: &mut Fields<'_, '_>, combination: &mut Record) {
+    let terms = fields.map("factors");
+    let Some(first) = terms.first() else { return fields.lack("factors") };
+    let (mut cases, mut factors) = (Vec::new(), Vec::new());
+    for term in terms {
+        match term.key.parse::<u64>() {
+            Ok(case) => {
+                cases.push(case);
+                factors.push(fields.convert("a factor", &term.value, Holds::Number).value);
+            }
+            Err(_) => fields.fault_at(term, format!("\"{}\" is not the number of a load case", term.key)),
+        }
+    }
+    combination.set("cases", cases.into(), first.position);
+    combination.set("factors", factors.into(), first.position);
+}
+
+/// Checks that a record says what it acts on, and lets `set` name a set of any kind.
+fn settle_selection(fields: &mut Fields<'_, '_>, record: &mut Record) {
+    const SELECTORS: [&str; 7] =
+        ["nodes", "nodeRanges", "nodeGroups", "elements", "elementRanges", "elementGroups", "groups"];
+    let needed = match record.kind() {
+        Kind::Support | Kind::Force | Kind::Rigid => "nodeID",
+        Kind::LineLoad | Kind::PointLoad | Kind::Pressure => "elemID",
+        _ => "",
+    };
+    if !needed.is_empty() && !SELECTORS.iter().any(|selector| record.has(selector)) {
+        fields.lack(needed);
+    }
+    name_zero(record);
+    if record.has("groups") {
+        record.set("groupSpaces", ["node", "element", "side"].into(), fields.position);
+    }
+}
