@@ -1,5 +1,6 @@
 //! Why something could not be done.
 
+use ferule_engine::{Diagnostics, Message, Severity, Sources};
 use std::path::PathBuf;
 use std::{fmt, io};
 
@@ -9,6 +10,13 @@ use std::{fmt, io};
 pub enum Error {
     /// The request makes no sense whatever the file holds, such as a format that does not exist.
     Usage(String),
+    /// The file is at fault.
+    Input {
+        /// What is wrong.
+        faults: Messages,
+        /// What else is worth knowing.
+        warnings: Messages,
+    },
     /// The work cannot be done with this model.
     Refused(String),
     /// A file could not be opened or written.
@@ -21,6 +29,13 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn input(diagnostics: &Diagnostics, sources: &Sources) -> Self {
+        Self::Input {
+            faults: Messages::of(diagnostics, &[Severity::Mesh, Severity::Analysis], sources),
+            warnings: Messages::of(diagnostics, &[Severity::Warning], sources),
+        }
+    }
+
     pub(crate) fn io(path: impl Into<PathBuf>) -> impl FnOnce(io::Error) -> Self {
         |cause| Self::Io { path: path.into(), cause }
     }
@@ -30,9 +45,56 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Usage(message) | Self::Refused(message) => message.fmt(f),
+            Self::Input { faults, .. } => faults.fmt(f),
             Self::Io { path, cause } => write!(f, "{}: {cause}", path.display()),
         }
     }
 }
 
 impl std::error::Error for Error {}
+
+/// The first few of some faults or warnings, each with its file, line and cause.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Messages {
+    /// At most 50, in the order of the files.
+    pub shown: Vec<Message>,
+    /// How many more there are.
+    pub more: usize,
+}
+
+impl Messages {
+    const SHOWN: usize = 50;
+
+    pub(crate) fn of(diagnostics: &Diagnostics, severities: &[Severity], sources: &Sources) -> Self {
+        let mut chosen: Vec<_> =
+            diagnostics.iter().filter(|found| severities.contains(&found.severity)).collect();
+        // What was found first is the likelier cause of the rest, so the cut comes before the sort.
+        chosen.truncate(Self::SHOWN);
+        chosen.sort_by_key(|found| found.position);
+        let count: usize = severities.iter().map(|&severity| diagnostics.count(severity)).sum();
+        Self { more: count - chosen.len(), shown: chosen.iter().map(|found| found.locate(sources)).collect() }
+    }
+
+    /// How many there are, shown or not.
+    pub fn count(&self) -> usize {
+        self.shown.len() + self.more
+    }
+}
+
+impl From<Vec<Message>> for Messages {
+    fn from(mut shown: Vec<Message>) -> Self {
+        let more = shown.len().saturating_sub(Self::SHOWN);
+        shown.truncate(Self::SHOWN);
+        Self { shown, more }
+    }
+}
+
+impl fmt::Display for Messages {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (row, message) in self.shown.iter().enumerate() {
+            write!(f, "{}{message}", if row > 0 { "\n\n" } else { "" })?;
+        }
+        if self.more > 0 { write!(f, "\n\nand {} more", self.more) } else { Ok(()) }
+    }
+}

@@ -1,7 +1,15 @@
 //! Reading a file of any format.
 
-use crate::{Error, Model};
+use crate::format::{Format, unpacked_extension};
+use crate::{Dependencies, Document, Error, Limits, Messages, Model, mesh};
+use ferule_engine::{
+    Diagnostic, Diagnostics, Draft, Formula, Origins, Override, Position, Severity, Source, Sources,
+    suggestion,
+};
+use ferule_formats::{csv, json, yaml};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// How to read a file.
 #[derive(Clone, Debug, Default)]
@@ -11,38 +19,107 @@ pub struct ReadOptions {
     pub format: Option<String>,
     /// A rule file to read with.
     pub rules: Option<PathBuf>,
+    /// Further files of the same format that hold the rest of the model.
+    pub more_files: Vec<PathBuf>,
     /// Parameters to override: each name with a formula.
     pub set: Vec<(String, String)>,
+    /// Which mesh to take from a MED file that has several.
+    pub mesh: Option<String>,
     /// Whether a sound mesh is enough, so that faults elsewhere are only warnings.
     pub mesh_is_enough: bool,
+    /// Bounds on what the file may ask for.
+    pub limits: Limits,
+    /// Kept up to date while a deck is read.
+    pub progress: Progress,
 }
 
-/// A model, and what is known of where it came from.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Document {
-    /// The model.
-    pub model: Model,
-    /// The name of the format.
-    pub format: String,
-    /// Every file that was read, the main one first.
-    pub files: Vec<PathBuf>,
+/// How far a reading has come. Its clones share one count, so another thread can watch.
+#[derive(Clone, Debug, Default)]
+pub struct Progress {
+    pub(crate) done: Arc<AtomicU64>,
+    pub(crate) total: Arc<AtomicU64>,
+}
+
+impl Progress {
+    /// The bytes read and the bytes to read, once the reader has told of any.
+    pub fn bytes(&self) -> Option<(u64, u64)> {
+        Some((self.done.load(Ordering::Relaxed), self.total.load(Ordering::Relaxed)))
+            .filter(|&(done, _)| done > 0)
+    }
+}
+
+/// Reads a file, evaluates its formulas and resolves its references.
+pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Document, Error> {
+    Template::open(path, options)?.into_document()
 }
 
 /// A file that is parsed but whose formulas are not yet evaluated: one parse for many models.
 #[derive(Debug)]
 pub struct Template {
-    model: Model,
+    format: String,
     files: Vec<PathBuf>,
+    content: Content,
+    overrides: Vec<Override>,
+    mesh_is_enough: bool,
+}
+
+#[derive(Debug)]
+enum Content {
+    /// A file without formulas or references.
+    Plain {
+        model: Box<Model>,
+        diagnostics: Diagnostics,
+        sources: Sources,
+    },
+    Draft(Box<Draft>),
+}
+
+fn parse_override(name: &str, formula: &str, limits: &Limits) -> Result<Override, Error> {
+    let parsed = Formula::parse(formula, limits);
+    Ok((
+        name.to_owned(),
+        parsed.map_err(|cause| Error::Usage(format!("cannot set {name} to \"{formula}\": {cause}")))?,
+    ))
 }
 
 impl Template {
-    /// Parses a file.
-    pub fn open(path: impl AsRef<Path>, _options: &ReadOptions) -> Result<Self, Error> {
+    /// Parses a file. Faults in it are reported when a model is asked for.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
         let path = path.as_ref();
-        let bytes = std::fs::read(path).map_err(Error::io(path))?;
-        let model = ferule_formats::json::read(&bytes).map_err(|error| Error::Refused(error.message))?;
-        Ok(Self { model, files: vec![path.to_owned()] })
+        let limits = &options.limits;
+        let overrides = options.set.iter().map(|(name, formula)| parse_override(name, formula, limits));
+        let overrides = overrides.collect::<Result<_, _>>()?;
+        let mut sources = Sources::default();
+        let paths = std::iter::once(path).chain(options.more_files.iter().map(PathBuf::as_path));
+        let opened: Vec<_> = paths
+            .map(|path| sources.open(path, limits).map_err(Error::io(path)))
+            .collect::<Result<_, _>>()?;
+        options
+            .progress
+            .total
+            .store(opened.iter().map(|source| source.bytes().len() as u64).sum(), Ordering::Relaxed);
+
+        let (format, mut content) = match recognise(&opened[0], options)? {
+            Format::Yaml(mut dialect) => {
+                let mut draft = Draft::new(sources, *limits);
+                opened.iter().for_each(|source| dialect = Some(yaml::read(&mut draft, source, dialect)));
+                (Format::Yaml(dialect).name().to_owned(), Content::Draft(Box::new(draft)))
+            }
+            format if opened.len() > 1 => {
+                return Err(Error::Usage(format!("a {} model is one file", format.name())));
+            }
+            format => (format.name().to_owned(), read_plain(format, &opened[0], sources, options)?),
+        };
+        let sources = match &mut content {
+            Content::Plain { sources, .. } => sources,
+            Content::Draft(draft) => {
+                mesh::bring_in(draft, options)?;
+                &draft.sources
+            }
+        };
+        let files =
+            sources.files().map(|source| source.path().to_owned()).chain(options.rules.clone()).collect();
+        Ok(Self { format, files, content, overrides, mesh_is_enough: options.mesh_is_enough })
     }
 
     /// Every file that was read, the main one first.
@@ -50,14 +127,128 @@ impl Template {
         &self.files
     }
 
+    /// What the file's kinds of record, and its parameters, need of each other. Empty for a format
+    /// without references.
+    pub fn dependencies(&self) -> Dependencies {
+        match &self.content {
+            Content::Plain { .. } => Dependencies::default(),
+            Content::Draft(draft) => draft.dependencies(),
+        }
+    }
+
     /// The model with some parameters at other values, which take precedence over [`ReadOptions::set`].
-    pub fn model_with(&self, _values: &[(&str, f64)]) -> Result<Model, Error> {
-        Ok(self.model.clone())
+    pub fn model_with(&self, values: &[(&str, f64)]) -> Result<Model, Error> {
+        let mut overrides = self.overrides.clone();
+        overrides.retain(|(name, _)| values.iter().all(|(other, _)| other != name));
+        for (name, value) in values {
+            overrides.push(parse_override(name, &format!("{value:e}"), &Limits::default())?);
+        }
+        match &self.content {
+            Content::Plain { model, diagnostics, sources } => {
+                self.judge_plain(&overrides, diagnostics, sources).map(|_| Model::clone(model))
+            }
+            Content::Draft(draft) => {
+                let resolved = draft.resolve(&overrides);
+                self.judge(&resolved.diagnostics, &draft.sources).map(|()| resolved.model)
+            }
+        }
+    }
+
+    /// The model as the file and the options give it.
+    pub fn into_document(mut self) -> Result<Document, Error> {
+        let content = std::mem::replace(&mut self.content, Content::Draft(Box::default()));
+        let (model, diagnostics, sources, origins) = match content {
+            Content::Plain { model, diagnostics, sources } => {
+                self.judge_plain(&self.overrides, &diagnostics, &sources)?;
+                (*model, diagnostics, sources, Origins::default())
+            }
+            Content::Draft(draft) => {
+                let resolved = draft.resolve(&self.overrides);
+                self.judge(&resolved.diagnostics, &draft.sources)?;
+                (resolved.model, resolved.diagnostics, draft.sources, resolved.origins)
+            }
+        };
+        let warnings = Messages::of(&diagnostics, &[Severity::Analysis, Severity::Warning], &sources);
+        let faults = diagnostics.count(Severity::Analysis);
+        Ok(Document { model, format: self.format, files: self.files, warnings, faults, sources, origins })
+    }
+
+    fn judge(&self, diagnostics: &Diagnostics, sources: &Sources) -> Result<(), Error> {
+        if diagnostics.count(Severity::Mesh) == 0 && (self.mesh_is_enough || !diagnostics.has_faults()) {
+            return Ok(());
+        }
+        Err(Error::input(diagnostics, sources))
+    }
+
+    fn judge_plain(
+        &self,
+        overrides: &[Override],
+        diagnostics: &Diagnostics,
+        sources: &Sources,
+    ) -> Result<(), Error> {
+        self.judge(diagnostics, sources)?;
+        overrides.first().map_or(Ok(()), |(name, _)| {
+            Err(Error::Refused(format!(
+                "there is no parameter \"{name}\" to set: a {} file has no formulas",
+                self.format
+            )))
+        })
     }
 }
 
-/// Reads a file.
-pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Document, Error> {
-    let Template { model, files } = Template::open(path, options)?;
-    Ok(Document { model, format: "json".into(), files })
+/// The format that the options name, or else that of the extension, or else that of the content.
+fn recognise(source: &Source, options: &ReadOptions) -> Result<Format, Error> {
+    let known = || Format::names().filter(|&name| name != "vtu").collect::<Vec<_>>();
+    if let Some(name) = &options.format {
+        let unknown = || {
+            format!(
+                "there is no format \"{name}\" (there are {}){}",
+                known().join(", "),
+                suggestion(name, known())
+            )
+        };
+        return Format::named(name).ok_or_else(|| Error::Usage(unknown()));
+    }
+    match (Format::of_extension(&unpacked_extension(source.path())), Format::of_content(source.bytes())) {
+        // JSON is YAML too.
+        (Some(Format::Json), Some(yaml @ Format::Yaml(_))) => Ok(yaml),
+        (Some(format), _) | (None, Some(format)) => Ok(format),
+        (None, None) => Err(Error::Refused(format!(
+            "{}: the format is not recognised; name it with --from ({}), or give a rule file with --rules",
+            source.path().display(),
+            known().join(", ")
+        ))),
+    }
+}
+
+fn read_plain(
+    format: Format,
+    source: &Source,
+    sources: Sources,
+    options: &ReadOptions,
+) -> Result<Content, Error> {
+    let mut diagnostics = Diagnostics::default();
+    let model = match format {
+        Format::Json => json::read(source.text().as_bytes()).unwrap_or_else(|error| {
+            let position = source.position(error.offset.unwrap_or(0).min(source.bytes().len()));
+            diagnostics.push(Diagnostic::new(Severity::Mesh, position, error.message));
+            Model::default()
+        }),
+        Format::Csv => csv::read(source, &mut diagnostics),
+        Format::Med => mesh::read(
+            source,
+            options.mesh.as_deref(),
+            &options.limits,
+            Position::default(),
+            &mut diagnostics,
+        ),
+        _ => {
+            return Err(Error::Refused(format!(
+                "{}: {} is written but not read",
+                source.path().display(),
+                format.name()
+            )));
+        }
+    };
+    Ok(Content::Plain { model: Box::new(model), diagnostics, sources })
 }

@@ -1,7 +1,7 @@
 //! `ferule check`.
 
 use super::input::Input;
-use super::{Failure, Outcome, terminal};
+use super::{Outcome, terminal};
 use std::io::Write;
 
 /// Report every fault in a file
@@ -15,11 +15,24 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> Outcome {
     let document = arguments.input.read()?;
     let model = &document.model;
-    for unknown in model.not_understood.iter().filter(|unknown| !unknown.harmless) {
-        terminal::warn(format_args!("{} is not understood", unknown.name));
-    }
+    let unknown: Vec<_> = model.not_understood.iter().filter(|unknown| !unknown.harmless).collect();
+    unknown.iter().for_each(|unknown| terminal::warn(format_args!("not understood: {unknown}")));
     if model.nodes.is_empty() {
-        return Err(Failure::Reported);
+        terminal::warn("the model has no nodes");
     }
-    terminal::print(|out| writeln!(out, "no faults"))
+    terminal::print(|out| {
+        write!(
+            out,
+            "{}: no faults in {} nodes and {} elements",
+            arguments.input.file.display(),
+            model.nodes.len(),
+            model.element_count()
+        )?;
+        for (count, what) in [(document.warnings.count(), "warnings"), (unknown.len(), "not understood")] {
+            if count > 0 {
+                write!(out, "; {what}: {count}")?;
+            }
+        }
+        writeln!(out)
+    })
 }

@@ -2,8 +2,8 @@
 
 use super::terminal;
 use clap::Args;
-use ferule::{Document, Error, ReadOptions};
-use std::path::PathBuf;
+use ferule::{Document, Error, Limits, ReadOptions, Template};
+use std::path::{Path, PathBuf};
 
 /// A file and how to read it.
 #[derive(Args)]
@@ -27,6 +27,15 @@ pub struct Reading {
     /// Override a parameter, and so everything that depends on it
     #[arg(long, value_name = "NAME=FORMULA", value_parser = assignment)]
     set: Vec<(String, String)>,
+    /// Another file that holds more of the same model
+    #[arg(long, value_name = "FILE")]
+    with: Vec<PathBuf>,
+    /// The mesh to take from a MED file that has several
+    #[arg(long, value_name = "NAME")]
+    mesh: Option<String>,
+    /// Raise a bound on the input; the message that refuses a file names it
+    #[arg(long, value_name = "NAME=N", value_parser = limit)]
+    limit: Vec<(String, u64)>,
 }
 
 /// Splits `NAME=VALUE`.
@@ -37,6 +46,20 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
     }
 }
 
+fn limit(text: &str) -> Result<(String, u64), String> {
+    let (name, value) = assignment(text)?;
+    let names = Limits::default().named().map(|(name, _)| name);
+    if !names.contains(&name.as_str()) {
+        return Err(format!("the limits are {}", names.join(", ")));
+    }
+    let bound = value
+        .parse::<f64>()
+        .ok()
+        .filter(|bound| *bound >= 1.0)
+        .ok_or("expected a positive number, such as 5000 or 1e9")?;
+    Ok((name, bound as u64))
+}
+
 impl Reading {
     /// The library's form of these arguments.
     pub fn options(&self) -> ReadOptions {
@@ -44,13 +67,46 @@ impl Reading {
         options.format = self.from.clone();
         options.rules = self.rules.clone();
         options.set = self.set.clone();
+        options.more_files = self.with.clone();
+        options.mesh = self.mesh.clone();
+        for (name, bound) in options.limits.named() {
+            *bound = self.limit.iter().rfind(|(given, _)| given == name).map_or(*bound, |(_, given)| *given);
+        }
         options
     }
 }
 
 impl Input {
-    /// Reads the whole model and shows its warnings.
+    /// Reads a model that must have no faults.
     pub fn read(&self) -> Result<Document, Error> {
-        terminal::busy("reading", || ferule::read(&self.file, &self.reading.options()))
+        read(&self.file, &self.reading.options())
     }
+
+    /// The options of a command that needs only a sound mesh.
+    pub fn lenient(&self) -> ReadOptions {
+        let mut options = self.reading.options();
+        options.mesh_is_enough = true;
+        options
+    }
+}
+
+/// Reads a file with a progress bar, and shows its warnings.
+pub fn read(file: &Path, options: &ReadOptions) -> Result<Document, Error> {
+    read_and(file, options, |_| ()).map(|(document, ())| document)
+}
+
+/// As [`read`], with a look at the file before it is resolved.
+pub fn read_and<T>(
+    file: &Path,
+    options: &ReadOptions,
+    look: impl FnOnce(&Template) -> T,
+) -> Result<(Document, T), Error> {
+    let work = || {
+        let template = Template::open(file, options)?;
+        let seen = look(&template);
+        Ok::<_, Error>((template.into_document()?, seen))
+    };
+    let (document, seen) = terminal::with_progress("reading", || options.progress.bytes(), work)?;
+    terminal::show_warnings(&document.warnings);
+    Ok((document, seen))
 }

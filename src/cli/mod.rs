@@ -2,6 +2,9 @@
 
 mod check;
 mod completions;
+mod convert;
+mod diff;
+mod info;
 mod input;
 mod terminal;
 
@@ -20,7 +23,10 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    Info(info::Arguments),
     Check(check::Arguments),
+    Convert(convert::Arguments),
+    Diff(diff::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -45,8 +51,11 @@ type Outcome = Result<(), Failure>;
 pub fn run() -> ExitCode {
     let command = CommandLine::parse().command;
     // Without the handler an interrupt only leaves hidden files behind, so its absence is no error.
-    ctrlc::set_handler(|| Outputs::abandon_and_exit(130)).ok();
+    ctrlc::try_set_handler(|| Outputs::abandon_and_exit(130)).ok();
     let outcome = match command {
+        Command::Info(arguments) => info::run(arguments),
+        Command::Convert(arguments) => convert::run(arguments),
+        Command::Diff(arguments) => diff::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     };

@@ -1,7 +1,7 @@
 //! Results on standard output; messages and progress on standard error.
 
 use super::{Failure, Outcome};
-use ferule::Error;
+use ferule::{Error, Messages};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
@@ -28,6 +28,7 @@ pub fn say(text: impl Display) {
 }
 
 fn say_headed(heading: &str, colour: u8, text: impl Display) {
+    let text = printable(text);
     if is_coloured() {
         say(format_args!("\x1b[1;{colour}m{heading}\x1b[0m: {text}"));
     } else {
@@ -35,14 +36,40 @@ fn say_headed(heading: &str, colour: u8, text: impl Display) {
     }
 }
 
-/// Shows a warning that has no place in a file.
+/// Shows a warning.
 pub fn warn(text: impl Display) {
     say_headed("warning", 33, text);
 }
 
+/// Shows the warnings of a reading.
+pub fn show_warnings(warnings: &Messages) {
+    show_messages("warning", 33, warnings);
+}
+
+fn show_messages(heading: &str, colour: u8, messages: &Messages) {
+    for message in &messages.shown {
+        let gap = if message.location.is_some() { "\n" } else { "" };
+        say_headed(heading, colour, format_args!("{message}{gap}"));
+    }
+    if messages.more > 0 {
+        say_headed(heading, colour, format_args!("{} more are not shown", messages.more));
+    }
+}
+
+/// Text from a file, without the characters that would steer a terminal.
+pub fn printable(text: impl Display) -> String {
+    text.to_string().replace(|c: char| c.is_control() && c != '\n', "\u{FFFD}")
+}
+
 /// Shows an error.
 pub fn show_error(error: &Error) {
-    say_headed("error", 31, error);
+    match error {
+        Error::Input { faults, warnings } => {
+            show_messages("error", 31, faults);
+            show_warnings(warnings);
+        }
+        _ => say_headed("error", 31, error),
+    }
 }
 
 /// Runs `work`, and shows `activity` on a terminal if it takes more than a second.

@@ -1,0 +1,49 @@
+//! `ferule convert`.
+
+use super::input::{self, Input};
+use super::{Outcome, terminal};
+use ferule::WriteOptions;
+use std::path::PathBuf;
+
+/// Write a model in another format
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ferule convert bracket.k bracket.inp
+  ferule convert jacket.ufo jacket.yaml --style flow
+  ferule convert bracket.k nodes.csv")]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// The file to write; its extension gives the format
+    #[arg(help_heading = None::<&str>)]
+    out: PathBuf,
+    /// The format to write, where the extension does not tell
+    #[arg(long, value_name = "FORMAT", help_heading = "Writing")]
+    to: Option<String>,
+    /// Write what the format can express, and list the rest instead of stopping
+    #[arg(long, help_heading = "Writing")]
+    allow_loss: bool,
+    /// How YAML is laid out
+    #[arg(long, value_enum, default_value = "block", help_heading = "Writing")]
+    style: Style,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Style {
+    Block,
+    Flow,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let mut options = WriteOptions::default();
+    options.format = arguments.to;
+    options.allow_loss = arguments.allow_loss;
+    options.flow_style = arguments.style == Style::Flow;
+    let document = input::read(&arguments.input.file, &arguments.input.lenient())?;
+    let written = terminal::busy("writing", || document.write(&arguments.out, &options))?;
+    written.losses.iter().for_each(|loss| terminal::warn(format_args!("not written: {loss}")));
+    for map in &written.files[1..] {
+        terminal::warn(format_args!("some ids or names had to change; {} lists them", map.display()));
+    }
+    Ok(())
+}

@@ -1,0 +1,219 @@
+//! `ferule info`.
+
+use super::input::{self, Input};
+use super::{Outcome, terminal};
+use ferule::model::{Label, Model, NotUnderstood, Vector};
+use ferule::{Dependencies, Document};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+/// Say what a file holds, and what in it is not understood
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  ferule info bracket.k
+  ferule info frame.yaml --dot | dot -Tsvg > dependencies.svg")]
+pub struct Arguments {
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// Also list the dependency levels: what needs nothing, then what needs only that, and so on
+    #[arg(long)]
+    levels: bool,
+    /// Print only the dependency graph, for Graphviz
+    #[arg(long, conflicts_with_all = ["json", "levels"])]
+    dot: bool,
+    #[command(flatten)]
+    input: Input,
+}
+
+/// What `--json` prints. Keys may be added, but none may change.
+#[derive(Serialize)]
+struct Summary<'a> {
+    format: &'a str,
+    title: &'a str,
+    files: Vec<String>,
+    nodes: usize,
+    elements: BTreeMap<&'static str, usize>,
+    families: BTreeMap<&'static str, usize>,
+    /// The least and the greatest coordinates.
+    bounds: Option<[Vector; 2]>,
+    counts: BTreeMap<&'static str, usize>,
+    groups: Vec<GroupSummary<'a>>,
+    cases: Vec<String>,
+    parameters: BTreeMap<&'a str, f64>,
+    /// The commonest first.
+    not_understood: Vec<&'a NotUnderstood>,
+    warnings: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    levels: Option<Vec<Vec<&'a str>>>,
+}
+
+#[derive(Serialize)]
+struct GroupSummary<'a> {
+    #[serde(flatten)]
+    label: &'a Label,
+    nodes: usize,
+    elements: usize,
+    sides: usize,
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let wants_graph = arguments.levels || arguments.dot;
+    let (document, graph) = input::read_and(&arguments.input.file, &arguments.input.lenient(), |template| {
+        wants_graph.then(|| template.dependencies())
+    })?;
+    let printed = terminal::print(|out| match &graph {
+        Some(graph) if arguments.dot => write_dot(out, graph),
+        _ if arguments.json => {
+            serde_json::to_writer_pretty(&mut *out, &Summary::new(&document, graph.as_ref()))?;
+            writeln!(out)
+        }
+        _ => Summary::new(&document, graph.as_ref()).write(out),
+    });
+    // The process ends next, and freeing a large model column by column would only delay that.
+    std::mem::forget(document);
+    printed
+}
+
+fn levels(graph: &Dependencies) -> Vec<Vec<&str>> {
+    let mut levels = vec![Vec::new(); graph.vertices.iter().map(|(_, level)| level + 1).max().unwrap_or(0)];
+    graph.vertices.iter().for_each(|(name, level)| levels[*level].push(name.as_str()));
+    levels
+}
+
+fn write_dot(out: &mut impl Write, graph: &Dependencies) -> io::Result<()> {
+    let quoted =
+        |name: &str| format!("\"{}\"", terminal::printable(name).replace('\\', "\\\\").replace('"', "\\\""));
+    writeln!(out, "digraph dependencies {{\n  node [shape=box];")?;
+    for level in levels(graph) {
+        writeln!(out, "  {{ rank=same; {} }}", level.into_iter().map(quoted).collect::<Vec<_>>().join("; "))?;
+    }
+    for &(from, to) in &graph.edges {
+        writeln!(out, "  {} -> {};", quoted(&graph.vertices[from].0), quoted(&graph.vertices[to].0))?;
+    }
+    writeln!(out, "}}")
+}
+
+fn counts(model: &Model) -> BTreeMap<&'static str, usize> {
+    let in_cases = |count: fn(&ferule::model::Case) -> usize| model.cases.iter().map(count).sum::<usize>();
+    BTreeMap::from([
+        ("instances", model.instances.len()),
+        ("parts", model.parts.len()),
+        ("frames", model.frames.len()),
+        ("joints", model.joints.len()),
+        ("curves", model.curves.len()),
+        ("materials", model.materials.len()),
+        ("sections", model.sections.len()),
+        ("supports", model.supports.len() + in_cases(|case| case.supports.len())),
+        ("couplings", model.couplings.len() + in_cases(|case| case.couplings.len())),
+        ("loads", in_cases(|case| case.loads.len())),
+        ("combinations", model.combinations.len()),
+    ])
+}
+
+impl<'a> Summary<'a> {
+    fn new(document: &'a Document, graph: Option<&'a Dependencies>) -> Self {
+        let model = &document.model;
+        let (mut elements, mut families) = (BTreeMap::new(), BTreeMap::new());
+        for block in &model.blocks {
+            *elements.entry(block.shape.name()).or_default() += block.len();
+            *families.entry(block.formulation.family.name()).or_default() += block.len();
+        }
+        let widen = |[least, greatest]: [Vector; 2], xyz: &Vector| {
+            [std::array::from_fn(|k| least[k].min(xyz[k])), std::array::from_fn(|k| greatest[k].max(xyz[k]))]
+        };
+        let mut not_understood: Vec<_> = model.not_understood.iter().collect();
+        not_understood.sort_by_key(|unknown| (unknown.harmless, std::cmp::Reverse(unknown.count)));
+        let groups = model.groups.iter().map(|group| GroupSummary {
+            label: &group.label,
+            nodes: group.nodes.len(),
+            elements: group.elements.len(),
+            sides: group.sides.len(),
+        });
+        Self {
+            format: &document.format,
+            title: &model.title,
+            files: document.files.iter().map(|file| file.display().to_string()).collect(),
+            nodes: model.nodes.len(),
+            elements,
+            families,
+            bounds: model.nodes.xyz.first().map(|&first| model.nodes.xyz.iter().fold([first; 2], widen)),
+            counts: counts(model),
+            groups: groups.collect(),
+            cases: model.cases.iter().map(|case| case.label.to_string()).collect(),
+            parameters: model
+                .parameters
+                .iter()
+                .map(|parameter| (parameter.name.as_str(), parameter.value))
+                .collect(),
+            not_understood,
+            warnings: document.warnings.count(),
+            levels: graph.map(levels),
+        }
+    }
+
+    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let mut row = |heading: &str, text: String| match text.is_empty() {
+            true => Ok(()),
+            false => writeln!(out, "{heading:<13}{}", terminal::printable(text.replace('\n', " "))),
+        };
+        let tally = |counts: &BTreeMap<&str, usize>| {
+            counts.iter().map(|(name, count)| format!("{count} {name}")).collect::<Vec<_>>().join(", ")
+        };
+        row("format", self.format.into())?;
+        row("title", self.title.into())?;
+        row("files", abridged(self.files.iter().cloned()))?;
+        row("nodes", self.nodes.to_string())?;
+        row("elements", if self.elements.is_empty() { "0".into() } else { tally(&self.elements) })?;
+        row("families", tally(&self.families))?;
+        let range = |[least, greatest]: [Vector; 2], k: usize| {
+            format!("{} {:?} to {:?}", ["x", "y", "z"][k], least[k], greatest[k])
+        };
+        row(
+            "bounds",
+            self.bounds.map(|bounds| [0, 1, 2].map(|k| range(bounds, k)).join(", ")).unwrap_or_default(),
+        )?;
+        for (name, count) in self.counts.iter().filter(|(_, count)| **count > 0) {
+            row(name, count.to_string())?;
+        }
+        let group = |group: &GroupSummary<'_>| {
+            let sizes = [("nodes", group.nodes), ("elements", group.elements), ("sides", group.sides)];
+            let sizes = tally(&sizes.into_iter().filter(|&(_, count)| count > 0).collect());
+            format!("{} ({})", group.label, if sizes.is_empty() { "empty" } else { &sizes })
+        };
+        row("groups", abridged(self.groups.iter().map(group)))?;
+        row("cases", abridged(self.cases.iter().cloned()))?;
+        row(
+            "parameters",
+            abridged(self.parameters.iter().map(|(name, value)| format!("{name} = {value:?}"))),
+        )?;
+        for (level, names) in self.levels.iter().flatten().enumerate() {
+            row(&format!("level {level}"), names.join(", "))?;
+        }
+        for (is_harmless, heading) in
+            [(false, "not understood"), (true, "passed over, since they cannot change a static answer")]
+        {
+            let listed = self.not_understood.iter().filter(|unknown| unknown.harmless == is_harmless);
+            for (place, NotUnderstood { name, count, file, line, .. }) in listed.enumerate() {
+                if place == 0 {
+                    writeln!(out, "\n{heading}:")?;
+                }
+                let line = if *line > 0 { format!(":{line}") } else { String::new() };
+                writeln!(
+                    out,
+                    "{}",
+                    terminal::printable(format_args!("{count:>8}  {name:<32} {file}{line}"))
+                )?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The first few of a list. `--json` has them all.
+fn abridged(items: impl ExactSizeIterator<Item = String>) -> String {
+    const SHOWN: usize = 12;
+    let more = items.len().checked_sub(SHOWN).filter(|&more| more > 0).map(|more| format!("and {more} more"));
+    items.take(SHOWN).chain(more).collect::<Vec<_>>().join(", ")
+}
