@@ -2,6 +2,7 @@
 
 use crate::vector::norm;
 use crate::{ElementIndex, Label, NodeIndex, Tensor, Vector};
+use std::time::Duration;
 
 /// The results of every case of a model.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -13,6 +14,26 @@ pub struct Solution {
     pub warnings: Vec<Remark>,
     /// The number of equations solved; the largest, if the cases differ.
     pub unknowns: usize,
+    /// What the solution cost.
+    pub effort: Effort,
+}
+
+/// The time of each phase of a solution, and the size of its largest factor.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Effort {
+    /// Numbering the freedoms and choosing their order.
+    pub ordering: Duration,
+    /// Building the stiffness matrix and the loads.
+    pub assembly: Duration,
+    /// Factorizing the matrix, its symbolic analysis included.
+    pub factorization: Duration,
+    /// Substituting the loads.
+    pub substitution: Duration,
+    /// Working out stresses and forces.
+    pub recovery: Duration,
+    /// The number of entries in the factor's triangle.
+    pub factor_entries: usize,
 }
 
 /// A message about a model, with what it concerns so that a reader can add the file and line.
@@ -127,7 +148,7 @@ pub struct ShellResult {
 pub struct MemberResult {
     /// The element.
     pub element: ElementIndex,
-    /// Its own x, y and z.
+    /// Its own x, y and z. One with three nodes is two straight pieces, and these are the first's.
     pub axes: [Vector; 3],
     /// From the first end to the second. They include the peaks of the bending moments, and both
     /// sides of a point load.

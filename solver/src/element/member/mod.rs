@@ -1,0 +1,211 @@
+//! Beams and trusses, with offsets and end releases. One with three nodes is two straight pieces.
+
+mod segment;
+mod stations;
+
+use super::{Outcome, Placed, Six, join, split};
+use crate::dense::{Condensed, Matrix, add_scaled, apply, blend};
+use crate::error::Flaw;
+use crate::loading::{ElementLoads, MemberLoad};
+use crate::section::Bar;
+use ferule_model::vector::{add, combine, cross, norm, scale, sub};
+use ferule_model::{Family, Freedoms, LoadAxes, MemberResult, Vector};
+use segment::{Applied, Ends, Segment};
+use std::array::from_fn;
+
+/// A segment between two of the element's nodes.
+struct Piece<'a> {
+    segment: Segment<'a>,
+    /// Its ends among the element's nodes.
+    nodes: [usize; 2],
+    axes: [Vector; 3],
+    /// From each node to the centroid.
+    arms: [Vector; 2],
+    /// The distance along the member at which it starts.
+    start: f64,
+    released: [Freedoms; 2],
+}
+
+impl Piece<'_> {
+    fn released(&self) -> impl Iterator<Item = usize> {
+        (0..2).flat_map(|end| self.released[end].iter().map(move |freedom| 6 * end + freedom.index()))
+    }
+
+    /// The stiffness in its own axes, without what is released.
+    fn released_stiffness(&self) -> (Matrix, Condensed) {
+        let mut stiffness = self.segment.stiffness();
+        let condensed = stiffness.condense(self.released());
+        (stiffness, condensed)
+    }
+
+    /// The motion of an end in the piece's axes, from that of its node.
+    fn to_local(&self, end: usize, motion: Six) -> Six {
+        let (translation, rotation) = split(motion);
+        join(
+            apply(&self.axes, &add(translation, cross(rotation, self.arms[end]))),
+            apply(&self.axes, &rotation),
+        )
+    }
+
+    /// The forces on a node, from those on an end in the piece's axes.
+    fn to_node(&self, end: usize, forces: &[f64]) -> Six {
+        let (force, moment) = split(from_fn(|k| forces[6 * end + k]));
+        let force = combine(&self.axes, force);
+        join(force, add(combine(&self.axes, moment), cross(self.arms[end], force)))
+    }
+}
+
+pub(crate) struct Member<'a> {
+    placed: &'a Placed<'a>,
+    bar: &'a Bar<'a>,
+    freedoms: Freedoms,
+    pieces: Vec<Piece<'a>>,
+    pub length: f64,
+}
+
+impl<'a> Member<'a> {
+    pub fn new(placed: &'a Placed<'a>, bar: &'a Bar<'a>, freedoms: Freedoms) -> Result<Self, Flaw> {
+        if matches!(placed.family(), Family::PlaneBeam | Family::PlaneTruss) {
+            placed.require_xy_plane()?;
+        }
+        let offsets =
+            [placed.offset(0), placed.offset(1), scale(add(placed.offset(0), placed.offset(1)), 0.5)];
+        let releases = placed.element.detail().map_or([Freedoms::NONE; 2], |detail| detail.releases);
+        let paths: &[[usize; 2]] = if placed.xyz.len() == 2 { &[[0, 1]] } else { &[[0, 2], [2, 1]] };
+        let (mut pieces, mut start) = (Vec::with_capacity(paths.len()), 0.0);
+        for &nodes in paths {
+            let [from, to] = nodes.map(|node| add(placed.xyz[node], offsets[node]));
+            let axes = placed.line_axes(from, to)?;
+            let arms =
+                nodes.map(|node| add(offsets[node], combine(&axes, [0.0, bar.offset[0], bar.offset[1]])));
+            let released = nodes.map(|node| releases.get(node).copied().unwrap_or_default());
+            let length = norm(sub(to, from));
+            pieces.push(Piece { segment: Segment::new(bar, length), nodes, axes, arms, start, released });
+            start += length;
+        }
+        Ok(Self { placed, bar, freedoms, pieces, length: start })
+    }
+
+    /// The axes of the first piece.
+    pub fn axes(&self) -> [Vector; 3] {
+        self.pieces[0].axes
+    }
+
+    /// Of a 2-node member, the stiffness of all twelve freedoms in its own axes, and the matrix
+    /// that gives their motion from the nodes'.
+    pub fn local_matrices(&self) -> Option<(Matrix, Matrix)> {
+        let [piece] = &self.pieces[..] else { return None };
+        let entry =
+            |i: usize, j: usize| piece.to_local(i / 6, from_fn(|k| f64::from(6 * (i / 6) + k == j)))[i % 6];
+        Some((piece.released_stiffness().0, Matrix::from_fn(12, entry)))
+    }
+
+    pub fn stiffness(&self) -> Matrix {
+        let width = self.freedoms.iter().count();
+        let mut matrix = Matrix::zeros(width * self.placed.xyz.len());
+        for piece in &self.pieces {
+            let (local, _) = piece.released_stiffness();
+            for (end, (place, freedom)) in
+                (0..2).flat_map(|end| self.freedoms.iter().enumerate().map(move |f| (end, f)))
+            {
+                let motion = piece.to_local(end, from_fn(|k| f64::from(k == freedom.index())));
+                let forces: Ends = from_fn(|i| (0..6).map(|k| local[i][6 * end + k] * motion[k]).sum());
+                let row = &mut matrix[width * piece.nodes[end] + place];
+                for other in 0..2 {
+                    let (forces, row) =
+                        (piece.to_node(other, &forces), &mut row[width * piece.nodes[other]..]);
+                    row.iter_mut()
+                        .zip(self.freedoms.iter())
+                        .for_each(|(entry, f)| *entry += forces[f.index()]);
+                }
+            }
+        }
+        matrix
+    }
+
+    /// The loads on a piece, and its thermal strain.
+    fn applied(&self, piece: &Piece<'_>, loads: &ElementLoads<'_>) -> (Vec<Applied>, f64) {
+        let length = piece.segment.length;
+        let local = |axes: LoadAxes, value: Six| match (axes, split(value)) {
+            (LoadAxes::Global, (force, moment)) => {
+                join(apply(&piece.axes, &force), apply(&piece.axes, &moment))
+            }
+            (LoadAxes::Local, _) => value,
+        };
+        let mut applied = Vec::new();
+        if !loads.field.is_zero() {
+            let centroid = |end: usize| add(self.placed.xyz[piece.nodes[end]], piece.arms[end]);
+            let weight =
+                |end| join(loads.field.force(centroid(end), self.bar.profile.area, self.bar.mass), [0.0; 3]);
+            applied.push(Applied::Spread {
+                span: [0.0, length],
+                values: [0, 1].map(|end| local(LoadAxes::Global, weight(end))),
+            });
+        }
+        for load in loads.member {
+            match *load {
+                MemberLoad::Spread { axes, span, values } => {
+                    let [from, to] = span.map(|share| share * self.length - piece.start);
+                    let span = [from.max(0.0), to.min(length)];
+                    let value = |x: f64| {
+                        local(axes, blend(&[(to - x) / (to - from), (x - from) / (to - from)], &values))
+                    };
+                    applied.extend(
+                        (span[0] < span[1]).then(|| Applied::Spread { span, values: span.map(value) }),
+                    );
+                }
+                MemberLoad::Point { axes, at, value } => {
+                    let at = at * self.length - piece.start;
+                    let is_here = at >= 0.0 && (at < length || piece.nodes[1] == 1);
+                    applied.extend(
+                        is_here.then(|| Applied::Point { at: at.min(length), value: local(axes, value) }),
+                    );
+                }
+            }
+        }
+        let rises =
+            loads.rises(&piece.nodes.map(|node| self.placed.element.nodes()[node]), self.bar.material);
+        (applied, self.bar.material.expansion[0] * (rises[0] + rises[1]) / 2.0)
+    }
+
+    pub fn forces(&self, loads: &ElementLoads<'_>) -> Result<Vec<Six>, Flaw> {
+        let mut total = vec![[0.0; 6]; self.placed.xyz.len()];
+        for piece in &self.pieces {
+            let (applied, strain) = self.applied(piece, loads);
+            let mut forces = piece.segment.clamped_forces(&applied, strain);
+            if piece.released().next().is_some() {
+                let largest = forces.iter().fold(0f64, |largest, force| largest.max(force.abs()));
+                if piece.released_stiffness().1.pass_on(&mut forces) > 1e-9 * largest && self.bar.bends {
+                    return Err(
+                        "is a mechanism: its end releases leave it free to move under its own load".into()
+                    );
+                }
+                piece.released().for_each(|freedom| forces[freedom] = 0.0);
+            }
+            (0..2)
+                .for_each(|end| add_scaled(&mut total[piece.nodes[end]], 1.0, &piece.to_node(end, &forces)));
+        }
+        Ok(total)
+    }
+
+    /// `divisions` is the number of equal stretches between a beam's stations.
+    pub fn outcome(&self, motion: &[Six], loads: &ElementLoads<'_>, divisions: usize) -> Outcome {
+        let mut result = MemberResult::default();
+        (result.element, result.axes) = (self.placed.index, self.axes());
+        for piece in &self.pieces {
+            let (applied, strain) = self.applied(piece, loads);
+            let clamped = piece.segment.clamped_forces(&applied, strain);
+            let [first, second] = [0, 1].map(|end| piece.to_local(end, motion[piece.nodes[end]]));
+            let mut ends: Ends = from_fn(|k| if k < 6 { first[k] } else { second[k - 6] });
+            if piece.released().next().is_some() {
+                let (condensed, mut passed) = (piece.released_stiffness().1, clamped);
+                condensed.pass_on(&mut passed);
+                condensed.recover(&passed, &mut ends);
+            }
+            let state = stations::State { piece, ends, clamped, applied: &applied, strain };
+            state.add_stations(if self.bar.bends { divisions } else { 1 }, self.length, &mut result.stations);
+        }
+        let equivalent = result.stations.iter().map(|station| station.stress).fold(0.0, f64::max);
+        Outcome { equivalent, member: Some(result), ..Outcome::default() }
+    }
+}

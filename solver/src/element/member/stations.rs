@@ -1,0 +1,89 @@
+//! The cross-sections at which a member's forces are reported.
+
+use super::Piece;
+use super::segment::{Applied, Ends};
+use crate::element::{Six, split};
+use ferule_model::Station;
+use ferule_model::vector::{add, combine};
+use std::array::from_fn;
+
+/// A solved piece of a member.
+pub(super) struct State<'a> {
+    pub piece: &'a Piece<'a>,
+    /// The motion of its ends, released freedoms included.
+    pub ends: Ends,
+    /// What its loads would put on clamped ends.
+    pub clamped: Ends,
+    pub applied: &'a [Applied],
+    /// The thermal strain.
+    pub strain: f64,
+}
+
+impl State<'_> {
+    /// Adds the piece's stations to those of a member of length `whole`.
+    pub fn add_stations(&self, divisions: usize, whole: f64, stations: &mut Vec<Station>) {
+        let segment = &self.piece.segment;
+        let elastic = segment.end_forces(&self.ends);
+        let start: Six = from_fn(|k| elastic[k] - self.clamped[k]);
+        let mut mechanical: Six = from_fn(|k| self.clamped[k]);
+        mechanical[0] += segment.bar.axial * self.strain;
+        let forces = |x: f64| segment.section_forces(start, self.applied, x);
+        for x in self.places(divisions, forces) {
+            let mut displacement = split(segment.motion(&self.ends, x)).0;
+            if !self.applied.is_empty() {
+                displacement = add(displacement, segment.sag(mechanical, self.applied, x));
+            }
+            let mut station = Station::default();
+            station.at = (self.piece.start + x) / whole;
+            station.forces = forces(x);
+            station.displacement = combine(&self.piece.axes, displacement);
+            station.stress = segment.bar.profile.stress(station.forces);
+            stations.push(station);
+        }
+    }
+
+    /// Even steps, the edges of the loads, and the places where a bending moment peaks.
+    fn places(&self, divisions: usize, forces: impl Fn(f64) -> Six) -> Vec<f64> {
+        let length = self.piece.segment.length;
+        let mut places = vec![0.0, length];
+        for load in self.applied {
+            match *load {
+                Applied::Spread { span, .. } => places.extend(span),
+                Applied::Point { at, .. } => places.extend([at.next_down().max(0.0), at]),
+            }
+        }
+        places.sort_by(f64::total_cmp);
+        places.dedup();
+        let mut extra: Vec<f64> = (1..divisions).map(|k| length * k as f64 / divisions as f64).collect();
+        for pair in places.windows(2).filter(|_| !self.applied.is_empty()) {
+            let (from, span) = (pair[0], pair[1] - pair[0]);
+            if span > 1e-9 * length {
+                let samples = [0.0, 1.0, 2.0, 3.0].map(|k| forces(from + span * k / 4.0));
+                let peaks = [4, 5]
+                    .into_iter()
+                    .flat_map(|moment| turning_points(samples.map(|forces| forces[moment])));
+                extra.extend(peaks.filter(|&k| 0.0 < k && k < 4.0).map(|k| from + span * k / 4.0));
+            }
+        }
+        for x in extra {
+            if places.iter().all(|place| (place - x).abs() > 1e-9 * length) {
+                places.push(x);
+            }
+        }
+        places.sort_by(f64::total_cmp);
+        places
+    }
+}
+
+/// Where the cubic through values at 0, 1, 2 and 3 is level. Missing roots are not finite.
+fn turning_points(y: [f64; 4]) -> [f64; 2] {
+    let (first, second, third) =
+        (y[1] - y[0], y[2] - 2.0 * y[1] + y[0], y[3] - 3.0 * y[2] + 3.0 * y[1] - y[0]);
+    let scale = y.iter().fold(0f64, |largest, value| largest.max(value.abs()));
+    if second.abs() + third.abs() <= 1e-12 * scale {
+        return [f64::NAN; 2];
+    }
+    let (a, b, c) = (third / 2.0, second - third, first - second / 2.0 + third / 3.0);
+    let q = -(b + (b * b - 4.0 * a * c).sqrt().copysign(b)) / 2.0;
+    [q / a, c / q]
+}

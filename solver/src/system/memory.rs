@@ -1,0 +1,46 @@
+//! Whether the factor will fit.
+
+use crate::error::Error;
+use std::fs::read_to_string;
+
+/// Below this, asking the system would cost more than the solution.
+const SMALL: u64 = 32 << 20;
+
+/// Fails with both figures if a factor of so many entries exceeds the limit, or the free memory.
+pub(super) fn check(entries: usize, unknowns: usize, limit: Option<u64>) -> Result<(), Error> {
+    let needed = 8 * entries as u64;
+    match limit.or_else(|| (needed > SMALL).then(available).flatten()) {
+        Some(room) if needed > room => Err(format!(
+            "the factor of these {unknowns} equations needs {} of memory, and only {} can be had",
+            size(needed),
+            size(room)
+        )
+        .into()),
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn refused(entries: usize) -> Error {
+    format!("the factor needs {} of memory, which the system refused", size(8 * entries as u64)).into()
+}
+
+fn size(bytes: u64) -> String {
+    match bytes as f64 / f64::from(1 << 20) {
+        mebibytes if mebibytes < 1024.0 => format!("{mebibytes:.1} MiB"),
+        mebibytes => format!("{:.1} GiB", mebibytes / 1024.0),
+    }
+}
+
+/// The least that Linux reports for the machine and for a container. Elsewhere, `None`.
+fn available() -> Option<u64> {
+    let number = |path: &str, label: &str| -> Option<u64> {
+        read_to_string(path)
+            .ok()?
+            .lines()
+            .find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse().ok())
+    };
+    let machine = number("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes << 10);
+    let used = number("/sys/fs/cgroup/memory.stat", "anon ").unwrap_or(0);
+    let container = number("/sys/fs/cgroup/memory.max", "").map(|limit| limit.saturating_sub(used));
+    machine.into_iter().chain(container).min()
+}

@@ -1,0 +1,104 @@
+//! The equations of the cases that share their supports and couplings.
+
+mod elimination;
+mod equations;
+mod factor;
+mod lists;
+mod loose;
+mod matrix;
+mod memory;
+mod numbering;
+mod ordering;
+mod substitution;
+
+use crate::Options;
+use crate::error::Error;
+use crate::structure::{Structure, slot};
+use factor::Factor;
+use ferule_model::{Case, Effort};
+use lists::Lists;
+pub(crate) use loose::Loose;
+pub(crate) use matrix::Stiffness;
+pub(crate) use numbering::Numbering;
+use std::time::Instant;
+pub(crate) use substitution::Response;
+
+/// Each supported slot of a case, in its node's frame, with its value. A later one overrides.
+fn supports<'a>(structure: &Structure<'a>, case: &'a Case) -> impl Iterator<Item = (usize, f64)> + use<'a> {
+    structure.model.supports.iter().chain(&case.supports).flat_map(|support| {
+        let of_node = move |&node| {
+            support.freedoms.iter().map(move |freedom| (slot(node, freedom.index()), support.value))
+        };
+        support.nodes.iter().flat_map(of_node)
+    })
+}
+
+/// For each slot, whether the case holds it.
+pub(crate) fn held_slots(structure: &Structure<'_>, case: &Case) -> Vec<bool> {
+    let mut is_held = vec![false; structure.slot_count];
+    supports(structure, case).for_each(|(slot, _)| is_held[slot] = true);
+    is_held
+}
+
+/// The unknowns and their stiffness.
+pub(crate) struct Assembled<'a> {
+    structure: &'a Structure<'a>,
+    pub numbering: Numbering,
+    pub matrix: Stiffness,
+    graph: Lists<u32>,
+}
+
+impl<'a> Assembled<'a> {
+    pub fn new(
+        structure: &'a Structure<'a>,
+        case: &Case,
+        options: &Options,
+        effort: &mut Effort,
+    ) -> Result<Self, Error> {
+        let start = Instant::now();
+        let couplings = structure.model.couplings.iter().chain(&case.couplings);
+        let mut numbering = Numbering::new(structure, &held_slots(structure, case), couplings)?;
+        let mut element_groups = numbering.element_groups(structure);
+        let sizes: Vec<usize> =
+            (0..numbering.free_groups).map(|group| numbering.group(group).len()).collect();
+        let order = ordering::order(
+            &ordering::neighbours(&element_groups, numbering.groups()),
+            &sizes,
+            options.ordering,
+        );
+        memory::check(order.entries, numbering.free, options.memory_limit)?;
+        let renamed = numbering.reorder(&order.vertices);
+        element_groups.items.iter_mut().for_each(|group| *group = renamed[*group as usize]);
+        let graph = ordering::neighbours(&element_groups, numbering.groups());
+        effort.factor_entries = effort.factor_entries.max(order.entries);
+        effort.ordering += start.elapsed();
+
+        let start = Instant::now();
+        let matrix = Stiffness::assemble(structure, &numbering, &element_groups, &graph)?;
+        effort.assembly += start.elapsed();
+        Ok(Self { structure, numbering, matrix, graph })
+    }
+
+    pub fn factorize(self, effort: &mut Effort) -> Result<System<'a>, Error> {
+        let Self { structure, numbering, mut matrix, graph } = self;
+        let start = Instant::now();
+        let loose = loose::ground(structure, &numbering, &mut matrix);
+        let scales = matrix.equilibrate(numbering.free);
+        effort.assembly += start.elapsed();
+        let start = Instant::now();
+        let factor = Factor::new(&matrix, &numbering, &graph)?;
+        effort.factorization += start.elapsed();
+        Ok(System { structure, numbering, loose, matrix, scales, factor })
+    }
+}
+
+/// Factorized equations, ready for any loads.
+pub(crate) struct System<'a> {
+    structure: &'a Structure<'a>,
+    pub numbering: Numbering,
+    pub loose: Vec<Loose>,
+    /// Equilibrated by `scales`.
+    matrix: Stiffness,
+    scales: Vec<f64>,
+    factor: Factor,
+}

@@ -1,0 +1,173 @@
+//! Solving one case with a factor, and the checks that the answer is one.
+
+use super::equations::in_node_frame;
+use super::{System, supports};
+use crate::dense::apply;
+use crate::element::{GLOBAL_AXES, Six, join, split};
+use crate::error::{Error, about_node};
+use ferule_model::vector::{norm, sub};
+use ferule_model::{Case, NodeIndex, Remark, Vector};
+
+/// The share of a load that may point where nothing resists it, since files round their numbers.
+const ROUNDING: f64 = 1e-5;
+
+/// The answer to one case, in global slots.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Response {
+    pub motion: Vec<f64>,
+    pub reactions: Vec<f64>,
+    /// The sum of the applied forces.
+    pub load: Vector,
+    pub residual: f64,
+}
+
+fn length(values: &[f64]) -> f64 {
+    values.iter().map(|value| value * value).sum::<f64>().sqrt()
+}
+
+impl System<'_> {
+    /// A message about the freedom in a slot, which `text` gets as "node 7, freedom uz".
+    fn about(&self, slot: usize, text: impl FnOnce(&str) -> String) -> Remark {
+        let model = self.structure.model;
+        let Some((node, freedom)) = self.structure.freedom(slot) else { return text("a spring").into() };
+        let frame = if model.nodes.frames.contains_key(&node) { " of its own frame" } else { "" };
+        about_node(node, text(&format!("node {}, freedom {freedom}{frame}", model.node_name(node))))
+    }
+
+    /// The value of every unknown that the case holds; zero for the free ones.
+    pub fn prescribed(&self, case: &Case) -> Result<Vec<f64>, Error> {
+        let mut values = vec![0.0; self.structure.slot_count];
+        supports(self.structure, case).for_each(|(slot, value)| values[slot] = value);
+        let mut faults = Vec::new();
+        for condition in &self.numbering.conditions {
+            let terms: Vec<f64> = condition.iter().map(|&(slot, factor)| factor * values[slot]).collect();
+            if terms.iter().sum::<f64>().abs() > ROUNDING * length(&terms) {
+                let text =
+                    |at: &str| format!("in case {}, the supports contradict a coupling at {at}", case.label);
+                faults.push(self.about(condition[0].0, text));
+            }
+        }
+        Error::check(faults).map(|()| self.numbering.slots.iter().map(|&slot| values[slot]).collect())
+    }
+
+    /// Fails if a load acts on a freedom without stiffness.
+    fn check_carried(&self, case: &Case, forces: &[Six], reduced: &[f64]) -> Result<(), Error> {
+        let model = self.structure.model;
+        let reach = model
+            .nodes
+            .xyz
+            .iter()
+            .map(|&node| norm(sub(node, model.nodes.xyz[0])))
+            .fold(f64::MIN_POSITIVE, f64::max);
+        let largest =
+            |part: usize| forces.iter().map(|load| length(&load[3 * part..][..3])).fold(0.0, f64::max);
+        let noise = [largest(0), largest(1).max(largest(0) * reach)].map(|load| 1e-11 * load);
+        let mut stranded = Vec::new();
+        for (row, &load) in forces.iter().enumerate().filter(|(_, load)| **load != [0.0; 6]) {
+            let (axes, (force, moment)) =
+                (model.node_axes(NodeIndex::new(row)).unwrap_or(GLOBAL_AXES), split(load));
+            let own = join(apply(&axes, &force), apply(&axes, &moment));
+            let counts = |k: usize| own[k].abs() > ROUNDING * norm([force, moment][k / 3]) + noise[k / 3];
+            stranded.extend(
+                (0..6).filter(|&k| !self.numbering.is_active[6 * row + k] && counts(k)).map(|k| 6 * row + k),
+            );
+        }
+        for loose in &self.loose {
+            let (load, slot) = (
+                &reduced[loose.first..][..loose.direction.len()],
+                self.numbering.slots[loose.main_unknown()],
+            );
+            let along: f64 = load.iter().zip(&loose.direction).map(|(load, share)| load * share).sum();
+            let whole = length(load).max(length(&forces[slot / 6][slot % 6 / 3 * 3..][..3]));
+            stranded.extend((along.abs() > ROUNDING * whole + noise[slot % 6 / 3]).then_some(slot));
+        }
+        stranded.sort_unstable();
+        let text =
+            |at: &str| format!("case {} loads a mechanism: nothing gives stiffness to {at}", case.label);
+        Error::check(stranded.into_iter().map(|slot| self.about(slot, text)).collect())
+    }
+
+    /// Solves for the given global force and moment on each node.
+    pub fn respond(&self, case: &Case, forces: &[Six]) -> Result<Response, Error> {
+        if !forces.as_flattened().iter().all(|force| force.is_finite()) {
+            return Err(format!("case {} has a load that is not a finite number", case.label).into());
+        }
+        let (numbering, free) = (&self.numbering, self.numbering.free);
+        let mut loads = numbering.reduce(forces.as_flattened());
+        self.check_carried(case, forces, &loads)?;
+        loads.iter_mut().zip(&self.scales).for_each(|(load, scale)| *load *= scale);
+        let mut motion = self.prescribed(case)?;
+        let is_moved = motion.iter().any(|&value| value != 0.0);
+        let mut rest = if is_moved { self.matrix.unbalanced(&loads, &motion) } else { loads.clone() };
+        let driving = length(&rest[..free]).max(f64::MIN_POSITIVE);
+        let mut residual = 0.0;
+        // The second pass is a step of iterative refinement.
+        for _ in 0..2 {
+            self.factor.solve(&mut rest[..free]);
+            motion.iter_mut().zip(&rest[..free]).for_each(|(value, change)| *value += change);
+            rest = self.matrix.unbalanced(&loads, &motion);
+            residual = length(&rest[..free]) / driving;
+            if residual < 1e-9 {
+                break;
+            }
+        }
+        if !residual.is_finite() {
+            return Err(format!("case {} gives displacements too large to work with", case.label).into());
+        }
+        let applied: f64 = loads[..free].iter().map(|load| load.abs()).sum();
+        let tolerance = 1e-6 * applied + 1e-9 * driving + 1e-13 * length(&motion[..free]);
+        let excited = self.factor.held.iter().filter(|&&unknown| rest[unknown].abs() > tolerance);
+        let text = |at: &str| {
+            format!(
+                "case {} moves a mechanism: nothing resists the loads at {at}; add a support or a member",
+                case.label
+            )
+        };
+        Error::check(excited.map(|&unknown| self.about(numbering.slots[unknown], text)).collect())?;
+
+        motion.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
+        let mut own = vec![0.0; self.structure.slot_count];
+        numbering.slots.iter().zip(&rest).skip(free).for_each(|(&slot, rest)| own[slot] = -rest);
+        let global = |slot| {
+            in_node_frame(self.structure.model, slot).fold(0.0, |sum, (slot, share)| sum + share * own[slot])
+        };
+        Ok(Response {
+            motion: numbering.expand(&motion),
+            reactions: (0..6 * forces.len()).map(global).collect(),
+            load: std::array::from_fn(|k| forces.iter().map(|force| force[k]).sum()),
+            residual,
+        })
+    }
+
+    /// What the user should know about the equations of a case.
+    pub fn warnings(&self, case: &Case) -> Vec<Remark> {
+        let (numbering, mut warnings) = (&self.numbering, Vec::new());
+        if let Some(first) = self.factor.held.iter().map(|&unknown| numbering.slots[unknown]).min() {
+            let more = match self.factor.held.len() - 1 {
+                0 => String::new(),
+                more => format!(" and in {more} more"),
+            };
+            let text = |at: &str| {
+                format!("the structure has a mechanism that no load moves; it is held at {at}{more}")
+            };
+            warnings.push(self.about(first, text));
+        }
+        if self.factor.softest < 1e-13 {
+            let text = format!(
+                "the equations are too ill-conditioned to trust (condition about {:.0e}): look for very stiff parts on \
+                 soft ones, very short elements, or a structure that is nearly a mechanism",
+                1.0 / self.factor.softest
+            );
+            warnings.push(text.into());
+        }
+        let values = self.prescribed(case).unwrap_or_default();
+        let is_idle = |&unknown: &usize| values[unknown] != 0.0 && self.matrix.diagonal(unknown) == 0.0;
+        if let Some(unknown) = (numbering.free..values.len()).find(is_idle) {
+            let text = |at: &str| {
+                format!("a displacement is prescribed at {at}, which has no stiffness and so moves nothing")
+            };
+            warnings.push(self.about(numbering.slots[unknown], text));
+        }
+        warnings
+    }
+}
