@@ -2,7 +2,7 @@
 //!
 //! [`solve`] turns a [`Model`] into a [`Solution`], or into an [`Error`] whose faults name their
 //! nodes and elements. [`equations`] and [`element_matrices`] show the working, [`nodal_forces`]
-//! spreads one load onto nodes, and [`make_quadratic`] raises the order of a mesh.
+//! spreads loads onto nodes, and [`make_quadratic`] raises the order of a mesh.
 //!
 //! Inside, `section` turns materials and sections into stiffness, `element` integrates them with the
 //! shape functions of `interpolation`, `loading` sorts the loads, `system` numbers, assembles and
@@ -84,7 +84,8 @@ impl Default for Options {
 /// Solves every case and combination of a model. [`Model::not_understood`] is the caller's concern.
 ///
 /// # Errors
-/// If an element lacks a material or a section or is inverted, if the loads move a mechanism, or if
+/// If the model is not [valid](Model::validate), if an element lacks a material or a section or is inverted,
+/// if the loads move a mechanism, or if
 /// the factor will not fit in memory.
 pub fn solve(model: &Model) -> Result<Solution, Error> {
     solve_with(model, &Options::default())
@@ -98,18 +99,18 @@ pub fn solve_with(model: &Model, options: &Options) -> Result<Solution, Error> {
     analysis::run(model, options)
 }
 
-/// [`Load::Nodal`]s, one for each loaded node, that give the same displacements as `load`.
+/// [`Load::Nodal`]s, one for each loaded node, that give the same displacements as `loads`.
 ///
 /// Forces along members, and stresses under a temperature, are not the same under them.
 ///
 /// # Errors
-/// If the load depends on the mass or stiffness of an element that lacks its material or section.
-pub fn nodal_forces(model: &Model, load: &Load) -> Result<Vec<Load>, Error> {
+/// If a load depends on the mass or stiffness of an element that lacks its material or section.
+pub fn nodal_forces(model: &Model, loads: &[Load]) -> Result<Vec<Load>, Error> {
     let (structure, faults) = structure::Structure::lenient(model);
-    if !matches!(load, Load::Nodal { .. } | Load::Surface { .. }) {
+    if !loads.iter().all(|load| matches!(load, Load::Nodal { .. } | Load::Surface { .. })) {
         Error::check(faults)?;
     }
-    let forces = loading::Loading::new(&structure, [(std::slice::from_ref(load), 1.0)])?.nodal_forces()?;
+    let forces = loading::Loading::new(&structure, [(loads, 1.0)])?.nodal_forces()?;
     let nodal = |(row, load)| {
         let (force, moment) = element::split(load);
         Load::Nodal { nodes: vec![ferule_model::NodeIndex::new(row)], force, moment }

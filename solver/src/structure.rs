@@ -32,6 +32,7 @@ pub(crate) struct Structure<'a> {
 
 impl<'a> Structure<'a> {
     pub fn new(model: &'a Model) -> Result<Self, Error> {
+        model.validate().map_err(|fault| format!("the model is not valid: {fault}"))?;
         let (mut structure, faults) = Self::lenient(model);
         Error::check(faults)?;
         structure.add_springs()?;

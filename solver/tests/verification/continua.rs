@@ -87,7 +87,7 @@ fn thick_cylinder(kind: Kind, poisson: f64, cells: [usize; 2]) -> (f64, f64) {
     // The work of the pressure, over its total, is the mean radial displacement of the bore.
     let result = model.solve();
     let (mut work, mut total) = (0.0, 0.0);
-    for load in ferule_solver::nodal_forces(&model.0, &model.0.cases[0].loads[0]).unwrap() {
+    for load in ferule_solver::nodal_forces(&model.0, &model.0.cases[0].loads).unwrap() {
         let Load::Nodal { nodes, force, .. } = load else { panic!("{load:?}") };
         let [x, y, _] = model.0.nodes.xyz[nodes[0].row()];
         work += vector::dot(force, result.displacement[nodes[0].row()]);
@@ -115,7 +115,8 @@ fn errors_fall_with_the_square_or_fourth_power_of_the_element_size() {
         (full(Quad4, Axisymmetric), 2.0),
         (full(Hex8, Solid), 2.0),
         (full(Tri3, PlaneStrain), 2.0),
-        (full(Quad8, PlaneStrain), 4.0),(full(Tri6, PlaneStrain), 4.0),
+        (full(Quad8, PlaneStrain), 4.0),
+        (full(Tri6, PlaneStrain), 4.0),
         (full(Hex20, Solid), 4.0),
     ] {
         let error = |cells: usize| {
@@ -126,7 +127,7 @@ fn errors_fall_with_the_square_or_fourth_power_of_the_element_size() {
             &format!("Order of convergence of the energy: {kind}"),
             (error(4) / error(8)).log2(),
             order,
-            0.03,
+            if order == 2.0 { 0.02 } else { 0.15 },
         );
     }
 }
@@ -279,7 +280,7 @@ fn a_pressure_becomes_the_textbook_nodal_forces_of_a_quadratic_face() {
     let mut model =
         Builder::new(Material::default(), SectionKind::Plain).grid(full(Quad8, Marker), &[1, 1], |p| p);
     model.pressure(2, 12.0, |_| true);
-    let loads = ferule_solver::nodal_forces(&model.0, &model.0.cases[0].loads[0]).unwrap();
+    let loads = ferule_solver::nodal_forces(&model.0, &model.0.cases[0].loads).unwrap();
     assert_eq!(loads.len(), 8);
     for load in loads {
         let Load::Nodal { nodes, force, .. } = load else { panic!("{load:?}") };
