@@ -61,7 +61,7 @@ fn solids_bend_like_macneal_and_harders_beams() {
 }
 
 /// A tube of radii 3 and 9 in plane strain under unit pressure: ours and Lamé's inner displacement.
-fn thick_cylinder(kind: Kind, poisson: f64, cells: [usize; 2]) -> (f64, f64) {
+fn thick_cylinder(kind: Kind, poisson: f64) -> (f64, f64) {
     let radius = |x: f64| 3.0 * 3f64.powf(x);
     let (sin, cos) = 10f64.to_radians().sin_cos();
     let map = |[x, y, z]: Vector| match kind.1 {
@@ -70,7 +70,7 @@ fn thick_cylinder(kind: Kind, poisson: f64, cells: [usize; 2]) -> (f64, f64) {
     };
     let mut model = Builder::new(isotropic(1000.0, poisson), plate(1.0)).grid(
         kind,
-        &[cells[0], cells[1], 1][..kind.0.dimension()],
+        &[5, 1, 1][..kind.0.dimension()],
         map,
     );
     if kind.1 == Axisymmetric {
@@ -84,16 +84,7 @@ fn thick_cylinder(kind: Kind, poisson: f64, cells: [usize; 2]) -> (f64, f64) {
         model.pressure(kind.0.dimension() - 1, 1.0, |p| near(p[0].hypot(p[1]), 3.0));
     }
     let exact = (1.0 + poisson) * 9.0 / (1000.0 * 72.0) * (27.0 + (1.0 - 2.0 * poisson) * 3.0);
-    // The work of the pressure, over its total, is the mean radial displacement of the bore.
-    let result = model.solve();
-    let (mut work, mut total) = (0.0, 0.0);
-    for load in ferule_solver::nodal_forces(&model.0, &model.0.cases[0].loads).unwrap() {
-        let Load::Nodal { nodes, force, .. } = load else { panic!("{load:?}") };
-        let [x, y, _] = model.0.nodes.xyz[nodes[0].row()];
-        work += vector::dot(force, result.displacement[nodes[0].row()]);
-        total += if kind.1 == Axisymmetric { force[0] } else { (force[0] * x + force[1] * y) / 3.0 };
-    }
-    (work / total, exact)
+    (model.solve().displacement[model.at([3.0, 0.0, 0.0])][0], exact)
 }
 
 #[test]
@@ -104,31 +95,38 @@ fn a_nearly_incompressible_thick_cylinder_follows_lame() {
         Kind(Quad4, PlaneStrain, Incompatible),
         Kind(Quad8, Axisymmetric, Reduced),
     ] {
-        let (ours, exact) = thick_cylinder(kind, 0.4999, [5, 1]);
+        let (ours, exact) = thick_cylinder(kind, 0.4999);
         verify(&format!("Thick cylinder, ν = 0.4999: {kind}"), ours, exact, 0.02);
     }
 }
 
 #[test]
-fn errors_fall_with_the_square_or_fourth_power_of_the_element_size() {
-    for (kind, order) in [
-        (full(Quad4, Axisymmetric), 2.0),
-        (full(Hex8, Solid), 2.0),
-        (full(Tri3, PlaneStrain), 2.0),
-        (full(Quad8, PlaneStrain), 4.0),
-        (full(Tri6, PlaneStrain), 4.0),
-        (full(Hex20, Solid), 4.0),
-    ] {
+fn the_error_in_energy_falls_with_the_square_or_fourth_power_of_the_element_size() {
+    let surfaces = [Tri3, Quad4, Tri6, Quad8].map(|shape| full(shape, PlaneStress));
+    for kind in surfaces.into_iter().chain([Tet4, Hex8, Tet10, Hex20].map(|shape| full(shape, Solid))) {
+        // A unit bar spinning about its end has the strain (1 - x²) / 2, so its loads do the work 2/15.
         let error = |cells: usize| {
-            let (ours, exact) = thick_cylinder(kind, 0.3, [4 * cells, cells]);
-            (ours - exact).abs()
+            let mut model = Builder::new(isotropic(1.0, 0.0), plate(1.0)).grid(
+                kind,
+                &[cells; 3][..kind.0.dimension()],
+                |p| p,
+            );
+            model.0.materials[0].density = 1.0;
+            model.hold("1", |p| near(p[0], 0.0));
+            model.hold("23", |_| true);
+            model.load(Load::Centrifugal {
+                elements: None,
+                origin: [0.0; 3],
+                axis: [0.0, 1.0, 0.0],
+                speed_squared: 1.0,
+            });
+            let equations = &ferule_solver::equations(&model.0).unwrap()[0].cases[0];
+            (equations.loads.iter().zip(&equations.displacements).map(|(f, u)| f * u).sum::<f64>()
+                - 2.0 / 15.0)
+                .abs()
         };
-        verify(
-            &format!("Order of convergence of the energy: {kind}"),
-            (error(4) / error(8)).log2(),
-            order,
-            if order == 2.0 { 0.02 } else { 0.15 },
-        );
+        let order = if kind.0 == kind.0.linear() { 2.0 } else { 4.0 };
+        verify(&format!("Order of convergence in energy: {kind}"), (error(4) / error(8)).log2(), order, 0.03);
     }
 }
 
