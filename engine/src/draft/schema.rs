@@ -95,7 +95,7 @@ const NAMED: &[Attribute] = attributes! {
 };
 
 const FORMULATION: &[Attribute] = attributes! {
-    "family" FAMILY, "The theory. A part's overrides its section's, which overrides the element's; a marker stays one.";
+    "family" FAMILY, "The theory. A part's overrides its section's, which overrides the element's; a marker stays one, unless a part selects it for a family that suits its shape.";
     "integration" Word(&["full", "reduced", "incompatible"]), "The quadrature, overridden in the same order.";
 };
 

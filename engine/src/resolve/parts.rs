@@ -101,12 +101,22 @@ impl<'a> Resolver<'a> {
                 .and_then(|s| self.items[Kind::Section as usize].get(s.row()).copied());
             let (section, part) =
                 (self.stated(section), self.stated(self.items[Kind::Part as usize].get(row).copied()));
-            stated.push((part.0.or(section.0), part.1.or(section.1)));
+            let selects = self.items[Kind::Part as usize].get(row).is_some_and(Item::selects);
+            stated.push((part.0.or(section.0), part.1.or(section.1), selects));
         }
         let settled = |block: &Block, part: Option<PartIndex>| {
-            let (family, integration) = part.map(|part| stated[part.row()]).unwrap_or_default();
+            let (family, integration, selects) = part.map(|part| stated[part.row()]).unwrap_or_default();
             let own = block.formulation;
-            let family = family.filter(|_| own.family != Family::Marker).unwrap_or(own.family);
+            let suits = |family| match block.shape.dimension() {
+                0 => matches!(family, Family::Mass | Family::Spring),
+                1 => matches!(
+                    family,
+                    Family::Beam | Family::Truss | Family::PlaneBeam | Family::PlaneTruss | Family::Spring
+                ),
+                _ => matches!(family, Family::Shell | Family::Membrane | Family::ShearPanel),
+            };
+            let family = family.filter(|&family| own.family != Family::Marker || selects && suits(family));
+            let family = family.unwrap_or(own.family);
             Formulation { family, integration: integration.unwrap_or(own.integration) }
         };
         let (mut keys, mut uses, mut is_mixed) = (Vec::new(), BTreeSet::new(), false);

@@ -3,7 +3,7 @@
 use super::select::Selected;
 use super::{Item, Resolver};
 use crate::draft::ScopeId;
-use ferule_model::{Element, ElementIndex, ElementSide, NodeIndex, Shape, Side};
+use ferule_model::{Element, ElementIndex, ElementSide, Family, NodeIndex, Shape, Side};
 use foldhash::HashMap;
 
 /// A side, and how the file walks around it.
@@ -36,6 +36,10 @@ pub(super) fn itself(shape: Shape) -> Option<Side> {
 fn corner_nodes(element: Element<'_>, side: Side) -> Vec<NodeIndex> {
     let places = element.block.shape.corners(side).unwrap_or_default();
     places.iter().map(|&place| element.nodes()[usize::from(place)]).collect()
+}
+
+fn is_bare_marker(element: Element<'_>) -> bool {
+    element.block.formulation.family == Family::Marker && element.part().is_none()
 }
 
 fn same_members<T: PartialEq>(a: &[T], b: &[T]) -> bool {
@@ -93,6 +97,11 @@ impl<'a> Resolver<'a> {
                 let matches = |side: &Side| same_members(shape.corners(*side).unwrap_or_default(), corners);
                 Ok(boundary(shape).into_iter().find(matches).map(|side| picked(index, side)))
             }
+            // A bare marker stands for the side that it lies on, whose normal points outward.
+            (None, Some(side)) if is_bare_marker(element) => {
+                let beneath = self.side_with_corners(&corner_nodes(element, side));
+                Ok(beneath.map(|found| picked(found.side.element, found.side.side)))
+            }
             (_, Some(side)) => Ok(Some(PickedSide { reversed: number == Some(-1), ..picked(index, side) })),
             _ => {
                 let fits = |side: Side| {
@@ -138,7 +147,8 @@ impl<'a> Resolver<'a> {
                     continue;
                 };
                 let reversed = own.len() > 2 && own[(start + 1) % own.len()] != corners[1];
-                let rank = (reversed, std::cmp::Reverse(element.block.shape.dimension()));
+                let rank =
+                    (is_bare_marker(element), reversed, std::cmp::Reverse(element.block.shape.dimension()));
                 found.push((rank, PickedSide { reversed, start: start as u8, ..picked(index, side) }));
             }
         }
