@@ -17,6 +17,7 @@
 
 pub mod csv;
 mod error;
+pub mod job_log;
 pub mod json;
 pub mod med;
 pub mod yaml;

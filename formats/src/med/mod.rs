@@ -20,3 +20,6 @@ pub const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 const GROUP_NAME_WIDTH: usize = 80;
 /// The bytes in the name of a node, an axis or a component.
 const SHORT_NAME_WIDTH: usize = 16;
+
+#[cfg(test)]
+mod tests;

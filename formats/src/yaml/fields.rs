@@ -200,7 +200,12 @@ impl<'d, 't> Fields<'d, 't> {
         Ok(match (holds, &node.data) {
             (Holds::Exactly(count, item), Data::List(items)) if items.len() == count => each(items, *item),
             (Holds::Exactly(count, _), Data::List(items)) => {
-                return Err(format!("a list of {count} values, not of {}", items.len()));
+                let hint = if items.len() > count {
+                    "; a decimal comma, or one in an unquoted formula, parts values too"
+                } else {
+                    ""
+                };
+                return Err(format!("a list of {count} values, not of {}{hint}", items.len()));
             }
             (Holds::Exactly(count, _), _) => return Err(format!("a list of {count} values")),
             (Holds::Some(_) | Holds::Pairs(_), Data::List(items)) if items.is_empty() => {
@@ -262,7 +267,9 @@ impl<'d, 't> Fields<'d, 't> {
             _ => Ok(formula.into()),
         });
         value.unwrap_or_else(|error| {
-            let cause = format!("{name} is \"{text}\", which has no value: {error}");
+            let is_cut = text.matches('(').count() != text.matches(')').count();
+            let hint = if is_cut { "; inside [] or {}, a formula with a comma needs quotes" } else { "" };
+            let cause = format!("{name} is \"{text}\", which has no value: {error}{hint}");
             self.report(Diagnostic::new(self.severity, position, cause).marking(text));
             Value::Blank
         })

@@ -21,7 +21,7 @@ impl From<f64> for Yaml {
     /// With a point and a signed exponent, without which YAML 1.1 sees text.
     fn from(number: f64) -> Self {
         if number == 0.0 || (1e-4..1e7).contains(&number.abs()) {
-            return Self(format!("{number:?}"));
+            return Self(format!("{:?}", number + 0.0));
         }
         let text = format!("{number:e}");
         let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
@@ -150,7 +150,8 @@ impl Emitter {
     pub fn record(&mut self, Record { keyword, attributes }: Record) {
         let pad = " ".repeat(self.indent);
         if self.style == Style::Flow {
-            self.text += &format!("{pad}{{{keyword}: {}}},\n", Yaml::map(attributes).0);
+            let entries = attributes.into_iter().map(|(key, value)| (Yaml(key.into()), value));
+            self.text += &format!("{pad}{{{keyword}: {}}},\n", Yaml::map(entries).0);
             return;
         }
         self.text += &format!("{pad}- {keyword}:{}\n", if attributes.is_empty() { " {}" } else { "" });
