@@ -1,4 +1,8 @@
 //! End-to-end tests through the binary: a module for each topic.
 
 mod command_line;
+mod med;
+mod openbeam;
+mod stored_models;
+mod structure_yaml;
 mod support;

@@ -90,3 +90,23 @@ impl Run {
         self
     }
 }
+
+/// The content of a file in `examples/`.
+pub fn example(name: &str) -> Vec<u8> {
+    fs::read(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// The displacement and then the rotation of a node in one case of `solve --json`.
+#[track_caller]
+pub fn motion(result: &serde_json::Value, case: usize, node: u64) -> [f64; 6] {
+    let row = result["nodes"]["id"].as_array().unwrap().iter().position(|id| *id == node).unwrap();
+    std::array::from_fn(|k| {
+        result["cases"][case][["displacement", "rotation"][k / 3]][row][k % 3].as_f64().unwrap()
+    })
+}
+
+/// Asserts that `found` is within a share `tolerance` of `expected`.
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!((found - expected).abs() <= tolerance * expected.abs(), "found {found}, expected {expected}");
+}

@@ -1,0 +1,84 @@
+# Every record of STRUCTURE, in a model that is consistent but means nothing.
+title: "Every record: \"quoted\", é"
+parameters: {h: 0.1 + 0.2, pinned: 1}
+STRUCTURE:
+  - COORDSYS: {rotID: 1, name: tilted, X: [0, 1, 0], Y: [-1, 0, 0], Z: [0, 0, 1]}
+  - NODTRANS: {rotID: 2, Xx: 1, Xy: 0, Xz: 0, Yx: 0, Yy: 0, Yz: 1, Zx: 0, Zy: -1, Zz: 0}
+  - PCOORDSYS: {rotID: 3, type: cylindrical, O: [5, 5, 0], X: [6, 5, 0], Z: [5, 5, 1]}
+  - NODE: {id: 1, xyz: [0, 0, 0], ix: 1, iy: true, irz: 1 - pinned, rotId: 1, name: foot}
+  - NODE: {id: 2, x: 1, y: 0, z: 0, iz: pinned, rotID: 2}
+  - NODE: {id: 3, xyz: [1, 1, 0], rotID: 3}
+  - NODE: {id: 4, xyz: [0, 1, 0]}
+  - NODE: {id: 1000000000000000, xyz: [0, 0, h]}
+  - UNITVEC: {vecID: 1, x: 0, y: 1, z: 1}
+  - YVECTOR: {vecID: 2, xyz: [0, 0, 1]}
+  - ZVECTOR: {vecID: 3, xyz: [1, 1, 0]}
+  - ECCENT: {eccID: 1, eXYZ: [0, 0, 0.05]}
+  - ISOMATERIAL: {matID: 1, name: steel, type: plastic, Emod: 2.1e11, poisson: 0.3, yield: 3.55e8, density: 7850, thermX: 1.2e-5}
+  - ORTHOMATERIAL: {matID: 2, Emod: [14e10, 1e10, 1e10], poisson: [0.3, 0.3, 0.4], G: [5e9, 5e9, 3e9], thermX: [0, 3e-5, 3e-5], refTemp: 20}
+  - MATERIAL: {matID: 3, density: 1000}
+  - PIPE: {geoID: 1, D_o: 0.1, T: 0.01, shearY: 0.9}
+  - TSECTION: {geoID: 2, H: 0.3, T-web: 0.05, Width: 0.1, T_top: 0.04, shear: rigid}
+  - ISECTION: {geoID: 3, H: 0.3, T_web: 0.01, W_top: 0.15, T_top: 0.02, W_bottom: 0.1, T_bottom: 0.03}
+  - BOX: {geoID: 4, H: 0.2, Width: 0.1, T_side: 0.01, T_top: 0.02, T_bottom: 0.03, offset: [0.01, 0.02]}
+  - RECTANGLE: {geoID: 5, H: 0.2, Width: 0.1, addedMass: 3}
+  - CIRCLE: {geoID: 6, D: 0.05, shear: factors, shearY: 0.9, shearZ: 0.9}
+  - CHANNEL: {geoID: 7, H: 0.2, Width: 0.08, T_web: 0.006, T_flange: 0.01}
+  - ANGLE: {geoID: 8, H: 0.1, Width: 0.06, T_web: 0.006, T_flange: 0.008}
+  - GENSECTION: {geoID: 9, A: 1e-3, Iy: 2e-6, Iz: 3e-6, Iyz: 1e-7, J: 4e-6, shearZ: 0.5}
+  - PLTHICK: {geoID: 10, T: 0.01, offset: 0.005, bendingRatio: 2, shearRatio: 0}
+  - PLCOMP: {secID: 1, z0: -0.002, plies: [{matID: 2, T: 0.002, theta: 0}, {matID: 2, T: 0.002, theta: 45}]}
+  - SPRING: {geoID: 11, type: axial, K: 100}
+  - SPRING: {geoID: 12, type: scalar, K: 200, freedoms: [ux, rz]}
+  - SPRING: {geoID: 13, type: diagonal, K: [1, 2, 3, 4, 5, 6]}
+  - SPRING: {geoID: 14, type: bush, K: [6, 5, 4, 3, 2, 1], at: 0.25}
+  - MASS: {geoID: 15, mass: 12, offset: [0, 0, 1]}
+  - PROPERTY: {propID: 7, name: core, material: 2, rotID: 1}
+  - BEAM: {elemID: 1, node1: 1, node2: 2, material: 1, geoID: 1, vecID: 1, ecc2: 1}
+  - BEAM: {elemID: 2, nodes: [2, 3], material: 1, geoID: 2, vecID: 2, release2: [ry, rz]}
+  - BEAM: {elemID: 3, nodes: [3, 4], material: 1, geoID: 3, vecID: 3}
+  - BEAM: {elemID: 4, nodes: [4, 1], material: 1, geoID: 4}
+  - BEAM: {elemID: 5, nodes: [1, 3], material: 1, geoID: 5}
+  - BEAM: {elemID: 6, nodes: [2, 4], material: 1, geoID: 6}
+  - BEAM: {elemID: 7, nodes: [1, 1000000000000000], material: 1, geoID: 7}
+  - BEAM: {elemID: 8, nodes: [2, 1000000000000000], material: 1, geoID: 8}
+  - ELEMENT: {elemID: 9, shape: line2, family: truss, nodes: [3, 1000000000000000], material: 3, geoID: 9}
+  - TRISHELL: {elemID: 10, nodes: [1, 2, 3], material: 1, secID: 10, thickness: [0.01, 0.02, 0.03]}
+  - QUADSHELL: {elemID: 11, nodes: [1, 2, 3, 4], material: -1, secID: 1, vecID: 3, theta: 10, eccentricities: [1, 1, 1, 1]}
+  - ELEMENT: {elemID: 12, shape: tet4, family: solid, integration: reduced, nodes: [1, 2, 4, 1000000000000000], propID: 7}
+  - ELEMENT: {elemID: 13, shape: line2, family: spring, nodes: [1, 2], geoID: 11}
+  - ELEMENT: {elemID: 14, shape: line2, family: spring, nodes: [2, 3], geoID: 12}
+  - ELEMENT: {elemID: 15, shape: vertex, family: spring, nodes: 3, geoID: 13, rotID: 1}
+  - ELEMENT: {elemID: 16, shape: line2, family: spring, nodes: [3, 4], geoID: 14, yAxis: [0, 0, 1]}
+  - ELEMENT: {elemID: 17, shape: vertex, family: mass, nodes: [4], geoID: 15}
+  - PART:
+      name: post
+      records:
+        - NODE: {id: 1, xyz: [1, 0, 0], iz: 1}
+        - NODE: {id: 2, xyz: [1, 0, 2]}
+        - BEAM: {elemID: 1, nodes: [1, 2], material: 1, geoID: 1}
+  - INSTANCE: {name: left, part: post, translate: [2, 0, 0]}
+  - INSTANCE: {name: right, part: post, axis: [0, 0, 1], angle: 90, translate: [0, 2, 0]}
+  - NODESET: {name: base, nodeRanges: [[1, 4]]}
+  - ELEMSET: {setID: 4, name: ring, elements: [1, 2, 3, 4]}
+  - SIDESET: {name: skin, elemID: 12, outer: true}
+  - SUPPORT: {nodeID: 4, iz: 1, value: 0.001}
+  - SUPPORT: {loadCaseID: 2, set: base, irx: 1}
+  - RIGID: {reference: 3, nodes: [left.2], freedoms: [ux, uy, uz]}
+  - EQUATION: {loadCaseID: 1, nodes: [3, 4], freedoms: [ux, uy], factors: [1, -2]}
+  - AVERAGE: {reference: right.2, freedoms: [uz], nodes: [2, 3], nodeFreedoms: [[ux, uy, uz], [uz]], weights: [1, 3]}
+  - JOINT: {jointID: 1, centre: 2, axisNode: 3, free: [rx]}
+  - CURVE: {curveID: 1, x: [0, 1], y: [0, 2]}
+  - LOADCASE: {loadCaseID: 2, name: "no"}
+  - NODELOAD: {loadCaseID: 1, nodeSet: base, fx: 1, mz: 2, eccID: 1}
+  - BEAMLOAD: {loadCaseID: 1, elemSet: 4, qz: -3, qEnd: [0, 0, -4], mx: 1, span: [0.25, 0.5], local: true}
+  - POINTLOAD: {loadCaseID: 1, elemID: left.1, at: 0.5, distances: true, fy: 5}
+  - PRESSURE: {loadCaseID: 1, set: skin, value: 6}
+  - PRESSURE: {loadCaseID: 1, elemID: 11, side: 2, value: [7, 8], direction: [1, 0, 0]}
+  - GRAVITY: {loadCaseID: 2, az: -9.81}
+  - BODYLOAD: {loadCaseID: 2, elemID: 12, fx: 9}
+  - SPIN: {loadCaseID: 2, origin: [1, 0, 0], axis: [0, 0, 1], speedSquared: 100}
+  - INITIALTEMP: {value: 20}
+  - TEMPERATURE: {loadCaseID: 2, nodeSet: base, value: 50}
+  - HEATING: {loadCaseID: 2, elemRanges: [[5, 6]], value: 10}
+  - LOADCOMB: {loadCombID: 1, factors: {1: 1.5, 2: -2}}
