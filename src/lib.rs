@@ -1,7 +1,7 @@
 //! Reads finite element models of any format, and checks, converts, compares or solves them.
 //!
 //! [`read`] gives a [`Document`]: the common [`Model`] and where it came from. [`Document::write`]
-//! writes it in another format, and [`compare`] finds what differs between two models. A
+//! writes it in another format, [`solve`] gives its displacements and stresses, and [`compare`] finds what differs between two models. A
 //! [`Template`] is a file parsed once and evaluated for many values of its parameters. The types
 //! of the model's parts are in [`model`].
 //!
@@ -25,6 +25,7 @@ mod format;
 mod mesh;
 mod outputs;
 mod read;
+mod solve;
 mod write;
 
 pub use document::Document;
@@ -32,6 +33,8 @@ pub use error::{Error, Messages};
 pub use ferule_engine::{Dependencies, Limits, Location, Message};
 pub use ferule_model as model;
 pub use ferule_model::{Model, compare};
+pub use ferule_solver as solver;
 pub use outputs::Outputs;
 pub use read::{Progress, ReadOptions, Template, read};
+pub use solve::{SolveOptions, solve};
 pub use write::{WriteOptions, Written, write};

@@ -92,7 +92,10 @@ fn write_beside(
             written.losses = [not_understood(model), beyond_the_mesh(model), med::losses(model)].concat();
             outputs.write(path, |out| med::write(model, None, out))?;
         }
-        Format::Vtu => return Err(Error::Usage("vtu is not written".into())),
+        Format::Vtu => {
+            written.losses = [not_understood(model), beyond_the_mesh(model)].concat();
+            outputs.write(path, |out| ferule_formats::vtu::write(model, None, out))?;
+        }
         Format::Yaml(Some(Dialect::OpenBeam)) => {
             return Err(Error::Usage("openbeam is read but not written; structure-yaml is both".into()));
         }

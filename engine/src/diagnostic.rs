@@ -182,6 +182,13 @@ pub struct Message {
     pub rule: Option<String>,
 }
 
+/// A message about no place in particular.
+impl From<String> for Message {
+    fn from(cause: String) -> Self {
+        Self { cause, location: None, notes: Vec::new(), rule: None }
+    }
+}
+
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let clean = |c: char| if c.is_control() && c != '\n' { '\u{FFFD}' } else { c };

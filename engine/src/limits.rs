@@ -22,11 +22,14 @@ pub struct Limits {
     pub placed_size: u64,
     /// Values that aliases may add to a document.
     pub alias_expansion: u64,
+    /// Combinations of parameters in one sweep.
+    pub sweep_points: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
         Self {
+            sweep_points: 10_000_000,
             include_depth: 64,
             include_repeats: 10_000,
             line_length: 1 << 20,
@@ -42,7 +45,7 @@ impl Default for Limits {
 
 impl Limits {
     /// Each limit with the name that messages give it.
-    pub fn named(&mut self) -> [(&'static str, &mut u64); 9] {
+    pub fn named(&mut self) -> [(&'static str, &mut u64); 10] {
         [
             ("include-depth", &mut self.include_depth),
             ("include-repeats", &mut self.include_repeats),
@@ -53,6 +56,7 @@ impl Limits {
             ("decompressed-size", &mut self.decompressed_size),
             ("placed-size", &mut self.placed_size),
             ("alias-expansion", &mut self.alias_expansion),
+            ("sweep-points", &mut self.sweep_points),
         ]
     }
 }

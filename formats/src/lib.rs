@@ -4,6 +4,8 @@
 //!   and writes STRUCTURE.
 //! - [`json`] (the whole model), [`med`] (meshes and fields) and [`csv`] (nodes) have no formulas,
 //!   so they go straight to and from a [`Model`](ferule_model::Model).
+//! - [`vtu`] and [`results`] write a model and its solution for other programs and as text, and
+//!   [`plot`] draws a sweep.
 //!
 //! Nothing here opens a file: readers take bytes, and writers take an [`io::Write`](std::io::Write).
 //!
@@ -19,7 +21,13 @@ pub mod csv;
 mod error;
 pub mod job_log;
 pub mod json;
+mod markup;
 pub mod med;
+pub mod plot;
+pub mod results;
+mod svg;
+pub mod vtu;
 pub mod yaml;
 
 pub use error::ReadError;
+pub use markup::rounded;

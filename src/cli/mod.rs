@@ -4,8 +4,11 @@ mod check;
 mod completions;
 mod convert;
 mod diff;
+mod explain;
 mod info;
 mod input;
+mod solve;
+mod sweep;
 mod terminal;
 
 use clap::{Parser, Subcommand};
@@ -26,6 +29,8 @@ enum Command {
     Info(info::Arguments),
     Check(check::Arguments),
     Convert(convert::Arguments),
+    Solve(solve::Arguments),
+    Sweep(sweep::Arguments),
     Diff(diff::Arguments),
     Completions(completions::Arguments),
 }
@@ -55,6 +60,8 @@ pub fn run() -> ExitCode {
     let outcome = match command {
         Command::Info(arguments) => info::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
+        Command::Solve(arguments) => solve::run(arguments),
+        Command::Sweep(arguments) => sweep::run(arguments),
         Command::Diff(arguments) => diff::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),

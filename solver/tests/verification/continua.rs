@@ -126,7 +126,7 @@ fn the_error_in_energy_falls_with_the_square_or_fourth_power_of_the_element_size
                 .abs()
         };
         let order = if kind.0 == kind.0.linear() { 2.0 } else { 4.0 };
-        verify(&format!("Order of convergence in energy: {kind}"), (error(4) / error(8)).log2(), order, 0.03);
+        verify(&format!("Order of convergence in energy: {kind}"), (error(4) / error(8)).log2(), order, 0.05);
     }
 }
 

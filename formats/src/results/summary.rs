@@ -1,0 +1,76 @@
+//! The few figures by which a case is judged.
+
+use super::element_name;
+use crate::markup::{one_line, rounded};
+use ferule_model::{CaseResult, Model, NodeIndex, Solution, Vector};
+use std::io::{self, Write};
+
+/// A vector, with what is mere rounding beside `scale` shown as zero.
+fn vector(value: Vector, scale: f64) -> String {
+    format!("({})", value.map(|x| rounded(if x.abs() < 1e-9 * scale { 0.0 } else { x }, 6)).join(", "))
+}
+
+/// Each figure of a case: what it is, and its value with its place.
+pub(crate) fn largest_values(model: &Model, case: &CaseResult) -> Vec<(&'static str, String)> {
+    let mut rows = Vec::new();
+    if let Some((node, size)) = case.largest_displacement() {
+        let parts = vector(case.displacement[node.row()], size);
+        rows.push((
+            "largest displacement",
+            format!("{} at node {} {parts}", rounded(size, 6), model.node_name(node)),
+        ));
+    }
+    if let Some((node, stress)) = case.largest_node_stress() {
+        rows.push((
+            "largest von Mises at nodes",
+            format!("{} at node {}", rounded(stress, 6), model.node_name(node)),
+        ));
+    }
+    if let Some((element, stress)) = case.largest_stress().filter(|largest| largest.1 > 0.0) {
+        rows.push((
+            "largest stress in elements",
+            format!("{} in element {}", rounded(stress, 6), element_name(model, element)),
+        ));
+    }
+    let balance = &case.balance;
+    let forces = case.reaction.iter().chain([&balance.load, &balance.ground]).flatten();
+    let scale = forces.fold(0f64, |largest, force| largest.max(force.abs()));
+    rows.push(("sum of loads", vector(balance.load, scale)));
+    rows.push(("sum of reactions", vector(balance.reaction, scale)));
+    if balance.ground.iter().any(|force| force.abs() > 1e-9 * scale) {
+        rows.push(("sum from grounded springs", vector(balance.ground, scale)));
+    }
+    rows.push(("residual", rounded(balance.residual, 2)));
+    rows
+}
+
+/// The nodes that any case supports, by rising row.
+pub(crate) fn supported_nodes(model: &Model) -> Vec<NodeIndex> {
+    let supports = model.supports.iter().chain(model.cases.iter().flat_map(|case| &case.supports));
+    let mut nodes: Vec<NodeIndex> = supports.flat_map(|support| &support.nodes).copied().collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+    nodes
+}
+
+/// Writes the size of the problem, and for each case its largest values and its balance.
+pub fn write_summary(model: &Model, solution: &Solution, out: &mut impl Write) -> io::Result<()> {
+    if !model.title.is_empty() {
+        writeln!(out, "{}", one_line(&model.title))?;
+    }
+    let count = |count: usize, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
+    let sizes = [
+        count(model.nodes.len(), "node"),
+        count(model.element_count(), "element"),
+        count(solution.unknowns, "unknown"),
+    ];
+    writeln!(out, "{}", sizes.join(", "))?;
+    for (row, case) in solution.cases.iter().enumerate() {
+        let is_combination = row + model.combinations.len() >= solution.cases.len();
+        writeln!(out, "\n{} {}", if is_combination { "combination" } else { "case" }, one_line(&case.label))?;
+        for (what, value) in largest_values(model, case) {
+            writeln!(out, "  {what:<27} {}", one_line(value))?;
+        }
+    }
+    Ok(())
+}
