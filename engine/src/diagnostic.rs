@@ -6,6 +6,8 @@ use std::fmt;
 
 /// How many diagnostics of each severity are kept. The rest are only counted.
 const KEPT: usize = 200;
+/// How far a marked text is sought: a list of ids may run over many lines.
+const SEARCHED: usize = 1 << 18;
 /// The most characters of a line that a message shows.
 const SHOWN: usize = 160;
 
@@ -92,6 +94,11 @@ impl Diagnostics {
         }
     }
 
+    /// Whether one more of a severity would be kept.
+    pub(crate) fn keeps(&self, severity: Severity) -> bool {
+        self.count(severity) < KEPT
+    }
+
     /// How many there are of a severity, kept or not.
     pub fn count(&self, severity: Severity) -> usize {
         self.counts[severity as usize]
@@ -156,16 +163,16 @@ impl Location {
     }
 }
 
-/// Finds `text` in the first few lines: as a word of its own if it can, else touching others.
+/// Finds `text` as a word of its own, or touching its neighbours in the first line.
 fn search(bytes: &[u8], text: &[u8]) -> Option<usize> {
-    let end = memchr::memchr_iter(b'\n', bytes).nth(3).unwrap_or(bytes.len());
     let is_word =
         |byte: Option<&u8>| byte.is_some_and(|b| b.is_ascii_alphanumeric() || *b == b'_' || *b == b'.');
-    let hits =
-        || bytes[..end].windows(text.len().max(1)).enumerate().filter(|(_, w)| w.eq_ignore_ascii_case(text));
-    let alone = |at: usize| !is_word(bytes[..at].last()) && !is_word(bytes.get(at + text.len()));
-    let first_line = memchr::memchr(b'\n', bytes).unwrap_or(bytes.len());
-    hits().find(|(at, _)| alone(*at)).or_else(|| hits().find(|(at, _)| *at < first_line)).map(|(at, _)| at)
+    let alone = |at: &usize| !is_word(bytes[..*at].last()) && !is_word(bytes.get(at + text.len()));
+    let hits = |end: usize| (0..end).filter(|&at| crate::language::builtins::starts_with(&bytes[at..], text));
+    let end_of =
+        |line: usize| memchr::memchr_iter(b'\n', bytes).nth(line).unwrap_or(bytes.len()).min(SEARCHED);
+    let touching = || hits(end_of(0)).next().filter(|&at| at == 0 || text.len() > 4);
+    hits(end_of(0)).find(alone).or_else(touching).or_else(|| hits(bytes.len().min(SEARCHED)).find(alone))
 }
 
 /// A diagnostic ready to show. It prints without the leading `error: ` or `warning: `.

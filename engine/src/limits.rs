@@ -35,7 +35,7 @@ impl Default for Limits {
             line_length: 1 << 20,
             range_size: 20_000_000,
             formula_depth: 200,
-            rule_steps: 50_000_000,
+            rule_steps: 100_000,
             decompressed_size: 4 << 30,
             placed_size: 200_000_000,
             alias_expansion: 2_000_000,

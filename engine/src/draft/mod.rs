@@ -84,6 +84,8 @@ pub struct Draft {
     pub limits: Limits,
     /// Whether names of groups, materials and so on match in any letter case.
     pub fold_case: bool,
+    /// How the lines that [`Reading::trace`](crate::Reading::trace) names were read.
+    pub trace: Vec<String>,
     pub(crate) content: Content,
     pub(crate) scopes: Vec<Scope>,
     pub(crate) placements: Vec<Placement>,

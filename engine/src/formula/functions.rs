@@ -1,6 +1,7 @@
 //! The mathematical functions of formulas and rules. Angles are radians.
 
 /// A function of numbers with the fewest and the most arguments that it takes.
+#[derive(Debug)]
 pub(crate) struct Function {
     pub name: &'static str,
     pub arguments: (usize, usize),

@@ -1,0 +1,17 @@
+//! The rule language: loading, checking and compiling `.pfr` files.
+
+pub(crate) mod builtins;
+mod cards;
+mod catalogue;
+mod compile;
+pub(crate) mod expression;
+pub(crate) mod grammar;
+pub(crate) mod keywords;
+mod piper;
+pub(crate) mod program;
+mod statements;
+mod variables;
+pub(crate) mod xml;
+
+pub use catalogue::{Catalogue, FormatEntry};
+pub use program::RuleSet;

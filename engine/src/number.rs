@@ -1,0 +1,120 @@
+//! Numbers as decks spell them.
+
+use crate::encoding;
+use crate::value::Value;
+
+const ONES: u64 = 0x0101_0101_0101_0101;
+
+/// Eight columns that hold blanks and then at least one digit, parsed at once.
+#[inline(always)]
+pub(crate) fn eight_digits(columns: [u8; 8]) -> Option<u64> {
+    let word = u64::from_le_bytes(columns);
+    // Bit 4 tells a digit (0x3_) from a blank (0x20).
+    let digit_bits = word & (ONES * 0x10);
+    let digits = u64::MAX.checked_shl(digit_bits.trailing_zeros() & !7)?;
+    let values = word ^ (ONES * 0x20) ^ (digits & (ONES * 0x10));
+    let too_large = (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80);
+    if too_large | (values & !digits) != 0 {
+        return None;
+    }
+    let pairs = (values.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
+    let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
+    Some(quads.wrapping_mul(10_000 << 32 | 1) >> 32)
+}
+
+/// An integer without outer blanks.
+#[inline]
+pub(crate) fn integer(text: &[u8]) -> Option<i64> {
+    let (is_negative, digits) = match text {
+        [b'-', digits @ ..] => (true, digits),
+        [b'+', digits @ ..] => (false, digits),
+        _ => (false, text),
+    };
+    if digits.is_empty() || digits.len() > 18 {
+        return std::str::from_utf8(text).ok()?.parse().ok();
+    }
+    let mut number = 0;
+    for digit in digits.iter().map(|byte| byte.wrapping_sub(b'0')) {
+        if digit > 9 {
+            return None;
+        }
+        number = number * 10 + i64::from(digit);
+    }
+    Some(if is_negative { -number } else { number })
+}
+
+/// A finite number without outer blanks, also as Fortran writes it: `1.5D-3`, and with
+/// `bare_exponent` `1.5-3`.
+#[inline]
+pub(crate) fn real(text: &[u8], bare_exponent: bool) -> Option<f64> {
+    let (number, used) = fast_float2::parse_partial::<f64, _>(text).ok()?;
+    let number = if used == text.len() { number } else { fortran(text, used, bare_exponent)? };
+    number.is_finite().then_some(number)
+}
+
+fn fortran(text: &[u8], mantissa: usize, bare_exponent: bool) -> Option<f64> {
+    let exponent = match &text[mantissa..] {
+        [b'd' | b'D', exponent @ ..] => exponent,
+        exponent @ [b'+' | b'-', ..] if bare_exponent => exponent,
+        _ => return None,
+    };
+    let mut plain = [b'e'; 64];
+    plain.get_mut(..mantissa)?.copy_from_slice(&text[..mantissa]);
+    plain.get_mut(mantissa + 1..mantissa + 1 + exponent.len())?.copy_from_slice(exponent);
+    fast_float2::parse(&plain[..mantissa + 1 + exponent.len()]).ok()
+}
+
+/// Text without outer blanks or one pair of double quotes.
+pub(crate) fn text_value(text: &[u8]) -> Value {
+    match text.trim_ascii() {
+        [] => Value::Blank,
+        [b'"', inner @ .., b'"'] if !inner.contains(&b'"') => (*encoding::text(inner)).into(),
+        text => (*encoding::text(text)).into(),
+    }
+}
+
+/// The integer, number or text that a field spells.
+#[inline]
+pub(crate) fn any_value(text: &[u8]) -> Value {
+    let text = text.trim_ascii();
+    let number = || real(text, text.contains(&b'.')).map(Value::Real);
+    integer(text).map(Value::Int).or_else(number).unwrap_or_else(|| text_value(text))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn eight_columns_parse_only_as_blanks_then_digits() {
+        assert_eq!(eight_digits(*b"12345678"), Some(12_345_678));
+        assert_eq!(eight_digits(*b"     907"), Some(907));
+        assert_eq!(eight_digits(*b"       0"), Some(0));
+        for wrong in [
+            b"        ",
+            b"  12 345",
+            b"1       ",
+            b"      -1",
+            b"     1.0",
+            b"      1:",
+            b"!      1",
+            b"      \xB11",
+            b"     )12",
+        ] {
+            assert_eq!(eight_digits(*wrong), None, "{wrong:?}");
+        }
+    }
+
+    #[test]
+    fn fortran_spellings_are_numbers() {
+        for (text, expected) in
+            [("1.5D-3", 1.5e-3), ("1.5-3", 1.5e-3), ("-.5+1", -5.0), ("5.", 5.0), ("+1e2", 100.0)]
+        {
+            assert_eq!(real(text.as_bytes(), true), Some(expected), "{text}");
+        }
+        for wrong in ["2.2O", "nan", "inf", "1e999", "1 2", ".", "1e5-3", "1.5-"] {
+            assert_eq!(real(wrong.as_bytes(), true), None, "{wrong}");
+        }
+        assert_eq!(real(b"4+3", false), None);
+    }
+}

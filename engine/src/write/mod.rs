@@ -1,0 +1,1 @@
+pub(crate) fn check(_: &crate::RuleSet, _: &mut crate::Diagnostics) {}
