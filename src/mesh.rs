@@ -1,9 +1,9 @@
 //! MED meshes, read for themselves or for a job that names one.
 
 use crate::{Error, Limits, Model, ReadOptions};
-use ferule_engine::{Diagnostic, Diagnostics, Draft, Kind, Position, Severity, Source};
+use ferule_engine::{Diagnostic, Diagnostics, Draft, Kind, Position, Severity, Source, find_file};
 use ferule_formats::med;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Reads a MED file. Messages point to `position`, where another file names it.
 pub(crate) fn read(
@@ -38,7 +38,8 @@ pub(crate) fn bring_in(draft: &mut Draft, options: &ReadOptions) -> Result<(), E
         let name = options.mesh.clone().or(request.has("name").then(|| request.get("name").to_string()));
         let folder =
             draft.sources.line(position).and_then(|(path, _)| path.parent()).unwrap_or(Path::new(""));
-        let path = beside(folder, &request.get("file").to_string());
+        let path = request.get("file").to_string();
+        let path = find_file(folder, &path).unwrap_or_else(|| folder.join(path));
         let mesh = match draft.sources.open(&path, &draft.limits) {
             Ok(source) => read(&source, name.as_deref(), &draft.limits, position, &mut diagnostics),
             Err(cause) => {
@@ -54,8 +55,4 @@ pub(crate) fn bring_in(draft: &mut Draft, options: &ReadOptions) -> Result<(), E
     }
     diagnostics.iter().for_each(|found| draft.report(found.clone()));
     if diagnostics.has_faults() { Err(Error::input(draft.diagnostics(), &draft.sources)) } else { Ok(()) }
-}
-
-fn beside(folder: &Path, name: &str) -> PathBuf {
-    folder.join(name.replace('\\', "/"))
 }

@@ -1,9 +1,10 @@
 //! Reading a file of any format.
 
+use crate::catalogue::{catalogue, loaded};
 use crate::format::{Format, unpacked_extension};
 use crate::{Dependencies, Document, Error, Limits, Messages, Model, mesh};
 use ferule_engine::{
-    Diagnostic, Diagnostics, Draft, Formula, Origins, Override, Position, Severity, Source, Sources,
+    Diagnostic, Diagnostics, Draft, Formula, Origins, Override, Position, Reading, RuleSet, Severity, Source, Sources,
     suggestion,
 };
 use ferule_formats::{csv, json, yaml};
@@ -59,8 +60,27 @@ pub struct Template {
     format: String,
     files: Vec<PathBuf>,
     content: Content,
+    deck: Option<Deck>,
     overrides: Vec<Override>,
     mesh_is_enough: bool,
+}
+
+/// What it takes to run a deck's rules again. They see parameters as numbers, so other values need another run.
+#[derive(Debug)]
+struct Deck {
+    rules: Box<RuleSet>,
+    files: Vec<Arc<Source>>,
+    sources: Sources,
+    options: ReadOptions,
+}
+
+impl Deck {
+    fn draft(&self, overrides: &[Override]) -> Draft {
+        let mut reading = Reading::default();
+        reading.overrides = overrides.to_vec();
+        reading.progress = Some(self.options.progress.done.clone());
+        self.rules.read(Draft::new(self.sources.clone(), self.options.limits), &self.files, &reading)
+    }
 }
 
 #[derive(Debug)]
@@ -88,7 +108,7 @@ impl Template {
         let path = path.as_ref();
         let limits = &options.limits;
         let overrides = options.set.iter().map(|(name, formula)| parse_override(name, formula, limits));
-        let overrides = overrides.collect::<Result<_, _>>()?;
+        let overrides: Vec<Override> = overrides.collect::<Result<_, _>>()?;
         let mut sources = Sources::default();
         let paths = std::iter::once(path).chain(options.more_files.iter().map(PathBuf::as_path));
         let opened: Vec<_> = paths
@@ -99,16 +119,21 @@ impl Template {
             .total
             .store(opened.iter().map(|source| source.bytes().len() as u64).sum(), Ordering::Relaxed);
 
+        let mut deck = None;
         let (format, mut content) = match recognise(&opened[0], options)? {
-            Format::Yaml(mut dialect) => {
+            Reader::Rules(rules) => {
+                let deck = deck.insert(Deck { rules, files: opened, sources, options: options.clone() });
+                (deck.rules.name().to_owned(), Content::Draft(Box::new(deck.draft(&overrides))))
+            }
+            Reader::Own(Format::Yaml(mut dialect)) => {
                 let mut draft = Draft::new(sources, *limits);
                 opened.iter().for_each(|source| dialect = Some(yaml::read(&mut draft, source, dialect)));
                 (Format::Yaml(dialect).name().to_owned(), Content::Draft(Box::new(draft)))
             }
-            format if opened.len() > 1 => {
+            Reader::Own(format) if opened.len() > 1 => {
                 return Err(Error::Usage(format!("a {} model is one file", format.name())));
             }
-            format => (format.name().to_owned(), read_plain(format, &opened[0], sources, options)?),
+            Reader::Own(format) => (format.name().to_owned(), read_plain(format, &opened[0], sources, options)?),
         };
         let sources = match &mut content {
             Content::Plain { sources, .. } => sources,
@@ -119,7 +144,7 @@ impl Template {
         };
         let files =
             sources.files().map(|source| source.path().to_owned()).chain(options.rules.clone()).collect();
-        Ok(Self { format, files, content, overrides, mesh_is_enough: options.mesh_is_enough })
+        Ok(Self { format, files, content, deck, overrides, mesh_is_enough: options.mesh_is_enough })
     }
 
     /// Every file that was read, the main one first.
@@ -143,14 +168,19 @@ impl Template {
         for (name, value) in values {
             overrides.push(parse_override(name, &format!("{value:e}"), &Limits::default())?);
         }
-        match &self.content {
-            Content::Plain { model, diagnostics, sources } => {
+        let resolve = |draft: &Draft| {
+            let resolved = draft.resolve(&overrides);
+            self.judge(&resolved.diagnostics, &draft.sources).map(|()| resolved.model)
+        };
+        match (&self.content, &self.deck) {
+            (Content::Plain { model, diagnostics, sources }, _) => {
                 self.judge_plain(&overrides, diagnostics, sources).map(|_| Model::clone(model))
             }
-            Content::Draft(draft) => {
-                let resolved = draft.resolve(&overrides);
-                self.judge(&resolved.diagnostics, &draft.sources).map(|()| resolved.model)
+            (Content::Draft(_), Some(deck)) if !values.is_empty() => {
+                let mut draft = deck.draft(&overrides);
+                mesh::bring_in(&mut draft, &deck.options).and_then(|()| resolve(&draft))
             }
+            (Content::Draft(draft), _) => resolve(draft),
         }
     }
 
@@ -196,29 +226,48 @@ impl Template {
     }
 }
 
+/// What reads a file.
+enum Reader {
+    Own(Format),
+    Rules(Box<RuleSet>),
+}
+
 /// The format that the options name, or else that of the extension, or else that of the content.
-fn recognise(source: &Source, options: &ReadOptions) -> Result<Format, Error> {
-    let known = || Format::names().filter(|&name| name != "vtu").collect::<Vec<_>>();
-    if let Some(name) = &options.format {
-        let unknown = || {
-            format!(
-                "there is no format \"{name}\" (there are {}){}",
-                known().join(", "),
-                suggestion(name, known())
-            )
-        };
-        return Format::named(name).ok_or_else(|| Error::Usage(unknown()));
-    }
-    match (Format::of_extension(&unpacked_extension(source.path())), Format::of_content(source.bytes())) {
+fn recognise(source: &Source, options: &ReadOptions) -> Result<Reader, Error> {
+    let extension = unpacked_extension(source.path());
+    let own = match (&options.format, Format::of_extension(&extension), Format::of_content(source.bytes())) {
+        _ if options.rules.is_some() => None,
+        (Some(name), ..) => Format::named(name),
         // JSON is YAML too.
-        (Some(Format::Json), Some(yaml @ Format::Yaml(_))) => Ok(yaml),
-        (Some(format), _) | (None, Some(format)) => Ok(format),
-        (None, None) => Err(Error::Refused(format!(
-            "{}: the format is not recognised; name it with --from ({}), or give a rule file with --rules",
-            source.path().display(),
-            known().join(", ")
-        ))),
+        (None, Some(Format::Json), Some(yaml @ Format::Yaml(_))) => Some(yaml),
+        (None, by_extension, by_content) => by_extension.or(by_content),
+    };
+    if let Some(format) = own {
+        return Ok(Reader::Own(format));
     }
+    let catalogue = catalogue();
+    let known = || {
+        let own = Format::names().filter(|&name| name != "vtu");
+        let mut names: Vec<&str> = catalogue.formats().map(|entry| entry.name.as_str()).collect();
+        own.for_each(|name| names.push(name));
+        names
+    };
+    let unusable: String = catalogue.warnings().iter().map(|warning| format!("\n\n{warning}")).collect();
+    let rules = match (&options.rules, &options.format) {
+        (Some(path), _) => catalogue.load_file(path),
+        (None, Some(name)) => catalogue.load(catalogue.find(name).ok_or_else(|| {
+            let (listed, hint) = (known().join(", "), suggestion(name, known()));
+            Error::Usage(format!("there is no format \"{name}\" (there are {listed}){hint}{unusable}"))
+        })?),
+        (None, None) => catalogue.load(catalogue.recognise(&extension, source.bytes()).ok_or_else(|| {
+            Error::Refused(format!(
+                "{}: the format is not recognised; name it with --from ({}), or give a rule file with --rules{unusable}",
+                source.path().display(),
+                known().join(", ")
+            ))
+        })?),
+    };
+    Ok(Reader::Rules(Box::new(loaded(rules)?)))
 }
 
 fn read_plain(

@@ -17,7 +17,7 @@ mod write;
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Message, Severity, suggestion};
 pub use draft::{Attribute, Draft, Kind, Record, Type};
 pub use formula::{Formula, FormulaError};
-pub use language::{Catalogue, FormatEntry, RuleSet};
+pub use language::{Catalogue, ExampleResults, FormatEntry, RuleSet, dtd, reference};
 pub use limits::{Limits, exceeded};
 pub use resolve::{Dependencies, Origins, Override, Resolved};
 pub use run::{Reading, find_file};

@@ -7,6 +7,7 @@ mod diff;
 mod explain;
 mod info;
 mod input;
+mod rules;
 mod solve;
 mod sweep;
 mod terminal;
@@ -32,6 +33,7 @@ enum Command {
     Solve(solve::Arguments),
     Sweep(sweep::Arguments),
     Diff(diff::Arguments),
+    Rules(rules::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -64,6 +66,7 @@ pub fn run() -> ExitCode {
         Command::Sweep(arguments) => sweep::run(arguments),
         Command::Diff(arguments) => diff::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Rules(arguments) => rules::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     };
     match outcome {

@@ -152,7 +152,7 @@ kinds! {
         "name" Text, "Its name.";
         "value" Number, "Its value. In a deck, text is a formula.";
         "text" Text, "Its value, for a deck's parameter that stands for text.";
-        "redefine" Word(&["error", "first", "next", "last"]), "In a deck, which of two definitions counts: neither, the first, the next from its line on, or the last everywhere.";
+        "redefine" Word(&["error", "first", "next", "last", "local"]), "In a deck, which of two definitions counts: neither, the first, the next from its line on, the last everywhere, or the next up to the end of its file.";
     }
     Curve "curve" "A function given by points." [NAMED] {
         "id" Id(K::Curve), "Its key.";
@@ -204,7 +204,7 @@ kinds! {
     NodeAxes "nodeAxes" "Gives the selected nodes a frame for their freedoms." [SELECTION] {
         "frame" Id(K::Frame), "The frame.";
     }
-    Material "material" "A material. Two of the three isotropic constants are enough." [NAMED] {
+    Material "material" "A material. Two of the three isotropic constants are enough. Its orientation is that of parts without one." [NAMED, ORIENTATION] {
         "id" Id(K::Material), "Its key.";
         "young" Number, "Young's modulus, or E1, E2, E3.";
         "poisson" Number, "Poisson's ratio, or ν12, ν13, ν23.";
@@ -241,6 +241,7 @@ kinds! {
         "id" Id(K::Part), "Its key.";
         "material" Id(K::Material), "Its material.";
         "section" Id(K::Section), "Its section.";
+        "expansion" Number, "Overrides its material's.";
     }
     Element "element" "An element." [FORMULATION, ORIENTATION] {
         "id" Id(K::Element), "Its id.";
@@ -336,6 +337,7 @@ kinds! {
         "axis" Number, "The direction of the axis.";
         "frame" Id(K::Frame), "The frame of `axis`.";
         "speedSquared" Number, "The square of the speed in radians per time.";
+        "speed" Number, "Instead, the speed, which `scale` and `curve` multiply before it is squared.";
     }
     Temperature "temperature" "The temperature of the selected nodes, or of all that have no other." [SELECTION, ACTION] {
         "value" Number, "The temperature.";

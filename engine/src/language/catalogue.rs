@@ -218,6 +218,7 @@ impl Catalogue {
         }
         // What only writing or recognising needs is compiled then. A user's mistakes are still reported now.
         if !diagnostics.has_faults() && !is_shipped {
+            set.check_examples(&mut diagnostics);
             crate::write::check(&set, &mut diagnostics);
             for tag in files.iter().filter_map(|file| file.child("formatInformation")) {
                 if let Some(Err(cause)) = tag.get("recognise").map(regex) {

@@ -94,7 +94,7 @@ pub(crate) const FILE: &[Element] = elements! {
         "at" "start|end" "Instead of at a keyword, it runs before the first line or after the last."
         "anywhere" "true|false" "It may interrupt another keyword's lines, which go on in the file that it includes."
     } r#"<rule keyword="@POINTS" suffixes="_NAMED">…</rule>"#;
-    "example" ["TEXT"] "Deck lines that `ferule rules test` reads." {
+    "example" ["TEXT"] "Deck lines that `ferule rules test` reads. If they start below the tag, the indentation that they share is removed." {
         "!gives" "" "`KIND: condition`, with `;` between several: some record of that kind must meet the condition. Other kinds are `state`, `include` (`file`), `notUnderstood` (`name`), and `error` or `warning` (`message`)."
     } r#"<example gives="node: xyz == [1, 2, 3]">@POINTS&#10;7, 1, 2, 3</example>"#;
 };

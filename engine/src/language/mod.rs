@@ -4,14 +4,18 @@ pub(crate) mod builtins;
 mod cards;
 mod catalogue;
 mod compile;
+mod examples;
 pub(crate) mod expression;
 pub(crate) mod grammar;
 pub(crate) mod keywords;
 mod piper;
 pub(crate) mod program;
+mod reference;
 mod statements;
 mod variables;
 pub(crate) mod xml;
 
 pub use catalogue::{Catalogue, FormatEntry};
+pub use examples::ExampleResults;
 pub use program::RuleSet;
+pub use reference::{dtd, reference};

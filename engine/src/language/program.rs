@@ -1,7 +1,7 @@
 //! A compiled rule file: names are slots, keywords a table.
 
 use super::expression::{Expr, Table};
-use super::keywords::Section;
+use super::keywords::{Section, Sign};
 use crate::diagnostic::{Message, Severity};
 use crate::draft::spelling::Spelling;
 use crate::draft::{Kind, Type};
@@ -44,6 +44,11 @@ impl RuleSet {
     /// What is doubtful in the file, though it can be used.
     pub fn warnings(&self) -> &[Message] {
         &self.warnings
+    }
+
+    /// The character that starts every keyword line at the top of a deck, if there is one.
+    pub fn keyword_mark(&self) -> Option<char> {
+        if let Sign::Mark(mark) = self.sections.first()?.sign { Some(mark.into()) } else { None }
     }
 
     /// `file:line` of a place in the rule file.

@@ -48,7 +48,7 @@ impl<'a> Resolver<'a> {
                     Temperature => self.temperature(item).into_iter().collect(),
                     _ => self.volume_load(item).into_iter().collect(),
                 };
-                let factor = self.factor(item);
+                let factor = self.factor(item).powi(if item.has("speed") { 2 } else { 1 });
                 self.act_if(item, None);
                 loads.into_iter().for_each(|load| self.act(item, Action::Load(scaled(load, factor))));
             }
@@ -252,7 +252,8 @@ impl<'a> Resolver<'a> {
             _ => {
                 let by_node = self.node(item, "originNode").map(|node| self.position(node));
                 let origin = by_node.or(self.vector(item, "origin")).unwrap_or_default();
-                let speed_squared = self.number(item, "speedSquared").unwrap_or(0.0);
+                let squared = self.number(item, "speed").map(|speed| speed * speed);
+                let speed_squared = squared.or(self.number(item, "speedSquared")).unwrap_or(0.0);
                 let axis = self.framed_vector(item, "axis").and_then(unit);
                 if axis.is_none() && speed_squared != 0.0 {
                     self.fault(item, "axis", "the axis of this spin has no direction".to_owned());

@@ -16,7 +16,14 @@ impl<'a> Resolver<'a> {
             part.label = self.label(item);
             part.material = self.reference(item, "material", Kind::Material).map(MaterialIndex::new);
             part.section = self.reference(item, "section", Kind::Section).map(SectionIndex::new);
-            part.orientation = self.orientation(item);
+            let material = part.material.map(|material| self.items[Kind::Material as usize][material.row()]);
+            part.orientation = self.orientation(item).or_else(|| self.orientation(material?));
+            if let Some(shared) = part.material.filter(|_| item.has("expansion")) {
+                let mut own = self.model.materials[shared.row()].clone();
+                (own.label, own.expansion) = (Label::default(), self.expansion(item));
+                part.material = Some(MaterialIndex::new(self.model.materials.len()));
+                self.model.materials.push(own);
+            }
             if let Some(&rate) =
                 part.material.and_then(|material| self.properties.spring_rates.get(&material))
             {

@@ -44,16 +44,20 @@ impl<'a> Resolver<'a> {
             material.label = self.label(item);
             material.elasticity = self.elasticity(item);
             material.density = self.number(item, "density").unwrap_or(0.0);
-            material.expansion = match self.numbers(item, "expansion")[..] {
-                [all] => [all; 3],
-                _ => self.array(item, "expansion"),
-            };
+            material.expansion = self.expansion(item);
             material.reference_temperature = self.number(item, "referenceTemperature").unwrap_or(0.0);
             material.yield_stress = self.number(item, "yield").filter(|&stress| stress > 0.0);
             if let Some(rate) = self.number(item, "springRate") {
                 self.properties.spring_rates.insert(MaterialIndex::new(self.model.materials.len()), rate);
             }
             self.model.materials.push(material);
+        }
+    }
+
+    pub(super) fn expansion(&mut self, item: Item<'_>) -> Vector {
+        match self.numbers(item, "expansion")[..] {
+            [all] => [all; 3],
+            _ => self.array(item, "expansion"),
         }
     }
 

@@ -286,12 +286,13 @@ impl<'s> Machine<'s> {
         host.includes += 1;
         host.waiting.push(Waiting {
             line: std::mem::replace(&mut self.view.line, Line::before(source, 0)),
-            file: std::mem::replace(&mut self.file, file),
+            file: std::mem::replace(&mut self.file, FileState { hidden: Vec::new(), ..file }),
             serial: std::mem::replace(&mut self.view.serial, host.includes),
         });
     }
 
     fn resume(&mut self) {
+        self.reveal_parameters();
         if let Some(waiting) = self.host.as_mut().and_then(|host| host.waiting.pop()) {
             (self.view.line, self.file, self.view.serial) = (waiting.line, waiting.file, waiting.serial);
         }

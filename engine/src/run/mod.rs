@@ -151,6 +151,8 @@ struct FileState {
     /// What is added to the ids of each kind; empty for nothing.
     offsets: Vec<i64>,
     layout: usize,
+    /// The parameters that this file's local ones hide, by row.
+    hidden: Vec<(usize, parameters::Definition)>,
 }
 
 /// Why statements end early.

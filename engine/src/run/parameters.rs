@@ -13,7 +13,7 @@ use foldhash::{HashMap, HashSet};
 use std::sync::Arc;
 
 #[derive(Clone)]
-struct Definition {
+pub(super) struct Definition {
     name: String,
     /// A number, text, or a formula whose names are not all known yet.
     value: Value,
@@ -136,6 +136,7 @@ impl<'s> Machine<'s> {
         };
         let first = table.definitions[row].position;
         match mode {
+            "local" => self.file.hidden.push((row, std::mem::replace(&mut table.definitions[row], definition))),
             "next" | "last" => {
                 self.findings.needs_hindsight |= definition.is_final;
                 table.definitions[row] = definition;
@@ -150,6 +151,13 @@ impl<'s> Machine<'s> {
             }
         }
         Ok(())
+    }
+
+    /// At the end of a file, brings back the definitions that its local ones hid.
+    pub(super) fn reveal_parameters(&mut self) {
+        for (row, definition) in self.file.hidden.drain(..).rev() {
+            Arc::make_mut(&mut self.parameters).definitions[row] = definition;
+        }
     }
 
     pub(super) fn expose(&mut self, owner: &'s Expr, fields: &'s [(Expr, Expr)]) -> Flow {

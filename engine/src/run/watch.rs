@@ -76,6 +76,8 @@ pub(crate) struct Watch {
     /// What an example builds and includes. Its includes are not opened.
     pub built: Option<Vec<Record>>,
     pub included: Vec<String>,
+    /// The rules that an example has fired.
+    pub fired: Vec<Position>,
     pub states: Vec<(String, Value)>,
     /// The section in which an example starts.
     pub section: Option<usize>,
@@ -135,7 +137,7 @@ fn squeezed(keyword: &str) -> String {
     keyword.trim_start_matches(|c: char| !c.is_alphanumeric()).replace(' ', "").to_uppercase()
 }
 
-fn shown(value: &Value) -> String {
+pub(crate) fn shown(value: &Value) -> String {
     match value {
         Value::Blank => "blank".to_owned(),
         Value::Text(text) => format!("'{text}'"),
@@ -147,7 +149,7 @@ fn shown(value: &Value) -> String {
 }
 
 /// A record as a trace shows it.
-pub(crate) fn describe(record: &Record) -> String {
+fn describe(record: &Record) -> String {
     let values: Vec<String> =
         record.values.iter().map(|(name, value, _)| format!("{name} = {}", shown(value))).collect();
     format!("{}: {}", record.kind.name(), values.join(", "))
@@ -165,6 +167,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn trace_rule(&mut self) {
+        if let Some(watch) = self.watch.as_mut().filter(|watch| watch.built.is_some()) {
+            watch.fired.push(self.statement);
+        }
         let Some(mut watch) = self.watch.take_if(|watch| watch.is_tracing()) else { return };
         let (line, keyword) = (self.view.head.line, self.view.keyword().to_string());
         let fires = format!(
