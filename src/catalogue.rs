@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 /// The formats that have a rule file: those in the folders and files that `FERULE_RULES` lists,
 /// those in the user's configuration folder, then the shipped ones.
-pub(crate) fn catalogue() -> Catalogue {
+pub fn catalogue() -> Catalogue {
     let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
     let mut places: Vec<PathBuf> = variable("FERULE_RULES").iter().flat_map(env::split_paths).collect();
     let home = || variable("HOME").map(|home| PathBuf::from(home).join(".config"));

@@ -29,9 +29,12 @@ mod read;
 mod solve;
 mod write;
 
+pub use catalogue::catalogue;
 pub use document::Document;
 pub use error::{Error, Messages};
-pub use ferule_engine::{Dependencies, Limits, Location, Message};
+pub use ferule_engine::{
+    Catalogue, Dependencies, ExampleResults, FormatEntry, Limits, Location, Message, RuleSet,
+};
 pub use ferule_model as model;
 pub use ferule_model::{Model, compare};
 pub use ferule_solver as solver;

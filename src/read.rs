@@ -30,6 +30,8 @@ pub struct ReadOptions {
     pub mesh_is_enough: bool,
     /// Bounds on what the file may ask for.
     pub limits: Limits,
+    /// A keyword, or `LINE` or `FILE:LINE`, of a deck, whose reading [`Template::trace`] then tells.
+    pub trace: Option<String>,
     /// Kept up to date while a deck is read.
     pub progress: Progress,
 }
@@ -75,11 +77,20 @@ struct Deck {
 }
 
 impl Deck {
-    fn draft(&self, overrides: &[Override]) -> Draft {
+    pub fn reading(&self, overrides: &[Override]) -> Reading {
         let mut reading = Reading::default();
+        reading.trace.clone_from(&self.options.trace);
         reading.overrides = overrides.to_vec();
         reading.progress = Some(self.options.progress.done.clone());
-        self.rules.read(Draft::new(self.sources.clone(), self.options.limits), &self.files, &reading)
+        reading
+    }
+
+    fn draft(&self, overrides: &[Override]) -> Draft {
+        self.rules.read(
+            Draft::new(self.sources.clone(), self.options.limits),
+            &self.files,
+            &self.reading(overrides),
+        )
     }
 }
 
@@ -150,6 +161,12 @@ impl Template {
     /// Every file that was read, the main one first.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
+    }
+
+    /// How the lines that [`ReadOptions::trace`] names were read: which rule fired, which columns became
+    /// which values, and what was built.
+    pub fn trace(&self) -> &[String] {
+        if let Content::Draft(draft) = &self.content { &draft.trace } else { &[] }
     }
 
     /// What the file's kinds of record, and its parameters, need of each other. Empty for a format

@@ -33,6 +33,9 @@ pub struct Reading {
     /// The mesh to take from a MED file that has several
     #[arg(long, value_name = "NAME")]
     mesh: Option<String>,
+    /// Show which rule reads a keyword or a line of a deck, its fields' values, and what it builds
+    #[arg(long, value_name = "KEYWORD|LINE|FILE:LINE")]
+    trace: Option<String>,
     /// Raise a bound on the input; the message that refuses a file names it
     #[arg(long, value_name = "NAME=N", value_parser = limit)]
     limit: Vec<(String, u64)>,
@@ -69,6 +72,10 @@ impl Reading {
         options.set = self.set.clone();
         options.more_files = self.with.clone();
         options.mesh = self.mesh.clone();
+        options.trace = self.trace.clone();
+        if self.trace.is_some() || self.rules.is_some() {
+            terminal::name_rules_in_messages();
+        }
         for (name, bound) in options.limits.named() {
             *bound = self.limit.iter().rfind(|(given, _)| given == name).map_or(*bound, |(_, given)| *given);
         }
@@ -90,6 +97,13 @@ impl Input {
     }
 }
 
+fn show_trace(template: &Template, options: &ReadOptions) {
+    template.trace().iter().for_each(|line| terminal::say(terminal::printable(line.replace('\t', " "))));
+    if let Some(selector) = options.trace.as_ref().filter(|_| template.trace().is_empty()) {
+        terminal::warn(format_args!("there is nothing to trace: no rule read {selector}"));
+    }
+}
+
 /// Reads a file with a progress bar, and shows its warnings.
 pub fn read(file: &Path, options: &ReadOptions) -> Result<Document, Error> {
     read_and(file, options, |_| ()).map(|(document, ())| document)
@@ -103,6 +117,7 @@ pub fn read_and<T>(
 ) -> Result<(Document, T), Error> {
     let work = || {
         let template = Template::open(file, options)?;
+        show_trace(&template, options);
         let seen = look(&template);
         Ok::<_, Error>((template.into_document()?, seen))
     };

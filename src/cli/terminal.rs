@@ -5,8 +5,16 @@ use ferule::{Error, Messages};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
+
+static NAMES_RULES: AtomicBool = AtomicBool::new(false);
+
+/// From now on a message about a deck names the line of the rule that raised it, for the rule's author.
+pub fn name_rules_in_messages() {
+    NAMES_RULES.store(true, Relaxed);
+}
 
 /// Writes to standard output. Unlike `println!`, it does not panic on a closed pipe or a full disk.
 pub fn print(fill: impl FnOnce(&mut BufWriter<StdoutLock<'static>>) -> io::Result<()>) -> Outcome {
@@ -49,7 +57,8 @@ pub fn show_warnings(warnings: &Messages) {
 fn show_messages(heading: &str, colour: u8, messages: &Messages) {
     for message in &messages.shown {
         let gap = if message.location.is_some() { "\n" } else { "" };
-        say_headed(heading, colour, format_args!("{message}{gap}"));
+        let text = if NAMES_RULES.load(Relaxed) { format!("{message:#}") } else { message.to_string() };
+        say_headed(heading, colour, text + gap);
     }
     if messages.more > 0 {
         say_headed(heading, colour, format_args!("{} more are not shown", messages.more));

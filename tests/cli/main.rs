@@ -3,6 +3,8 @@
 mod command_line;
 mod med;
 mod openbeam;
+mod piper_language;
+mod rule_tools;
 mod stored_models;
 mod structure_yaml;
 mod support;

@@ -91,9 +91,14 @@ impl Run {
     }
 }
 
+/// The content of a file, by its path in the repository.
+pub fn repository_file(path: &str) -> Vec<u8> {
+    fs::read(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
 /// The content of a file in `examples/`.
 pub fn example(name: &str) -> Vec<u8> {
-    fs::read(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+    repository_file(&format!("examples/{name}"))
 }
 
 /// The displacement and then the rotation of a node in one case of `solve --json`.

@@ -94,6 +94,7 @@ impl<'s> View<'s> {
     fn keyword(&self) -> Value {
         match self.head.rule.and_then(|rule| rule.keywords.get(self.head.alias)) {
             Some((keyword, false)) => Value::Text(keyword.clone()),
+            None if self.head.rule.is_some() => "the file".into(),
             _ => self.section.name_on(self.head.line.bytes()).into(),
         }
     }
