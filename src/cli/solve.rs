@@ -107,6 +107,13 @@ pub fn run(arguments: Arguments) -> Outcome {
         if arguments.rmed || document.format == "yafems" {
             outputs.write(path("rmed"), |out| med::write(model, Some(&solution), out))?;
         }
+        if document.format == "yafems" {
+            let spread = model.cases.iter().map(|case| ferule::solver::nodal_forces(model, &case.loads));
+            let spread: Vec<_> = spread
+                .collect::<Result<_, _>>()
+                .map_err(|error| ferule::Error::Refused(error.to_string()))?;
+            outputs.write(path("log"), |out| ferule_formats::job_log::write(model, &spread, out))?;
+        }
         let working =
             arguments.explain.then(|| explain::explain(model, &mut outputs, &mut path)).transpose()?;
         outputs.commit().map(|()| working)
