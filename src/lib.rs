@@ -21,6 +21,7 @@
 
 mod catalogue;
 mod document;
+mod edit;
 mod error;
 mod format;
 mod mesh;
@@ -31,6 +32,7 @@ mod write;
 
 pub use catalogue::catalogue;
 pub use document::Document;
+pub use edit::{Digits, Edited, Editor};
 pub use error::{Error, Messages};
 pub use ferule_engine::{
     Catalogue, Dependencies, ExampleResults, FormatEntry, Limits, Location, Message, RuleSet,

@@ -69,14 +69,27 @@ pub struct Template {
 
 /// What it takes to run a deck's rules again. They see parameters as numbers, so other values need another run.
 #[derive(Debug)]
-struct Deck {
-    rules: Box<RuleSet>,
-    files: Vec<Arc<Source>>,
-    sources: Sources,
-    options: ReadOptions,
+pub(crate) struct Deck {
+    pub rules: Box<RuleSet>,
+    pub files: Vec<Arc<Source>>,
+    pub sources: Sources,
+    pub options: ReadOptions,
 }
 
 impl Deck {
+    /// Opens a file for editing, with the options' overrides.
+    pub fn open(path: &Path, options: &ReadOptions) -> Result<(Self, Vec<Override>), Error> {
+        let (overrides, (sources, files)) = (parse_overrides(options)?, open_files(path, options)?);
+        match recognise(&files[0], options)? {
+            Reader::Rules(rules) => Ok((Self { rules, files, sources, options: options.clone() }, overrides)),
+            Reader::Own(format) => Err(Error::Refused(format!(
+                "{} is {}, and only a keyword deck is edited in place; `ferule convert` writes one",
+                path.display(),
+                format.name()
+            ))),
+        }
+    }
+
     pub fn reading(&self, overrides: &[Override]) -> Reading {
         let mut reading = Reading::default();
         reading.trace.clone_from(&self.options.trace);
@@ -113,23 +126,25 @@ fn parse_override(name: &str, formula: &str, limits: &Limits) -> Result<Override
     ))
 }
 
+fn parse_overrides(options: &ReadOptions) -> Result<Vec<Override>, Error> {
+    options.set.iter().map(|(name, formula)| parse_override(name, formula, &options.limits)).collect()
+}
+
+fn open_files(path: &Path, options: &ReadOptions) -> Result<(Sources, Vec<Arc<Source>>), Error> {
+    let mut sources = Sources::default();
+    let paths = std::iter::once(path).chain(options.more_files.iter().map(PathBuf::as_path));
+    let opened = paths.map(|path| sources.open(path, &options.limits).map_err(Error::io(path)));
+    let opened: Vec<_> = opened.collect::<Result<_, _>>()?;
+    let total = opened.iter().map(|source| source.bytes().len() as u64).sum();
+    options.progress.total.store(total, Ordering::Relaxed);
+    Ok((sources, opened))
+}
+
 impl Template {
     /// Parses a file. Faults in it are reported when a model is asked for.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self, Error> {
-        let path = path.as_ref();
         let limits = &options.limits;
-        let overrides = options.set.iter().map(|(name, formula)| parse_override(name, formula, limits));
-        let overrides: Vec<Override> = overrides.collect::<Result<_, _>>()?;
-        let mut sources = Sources::default();
-        let paths = std::iter::once(path).chain(options.more_files.iter().map(PathBuf::as_path));
-        let opened: Vec<_> = paths
-            .map(|path| sources.open(path, limits).map_err(Error::io(path)))
-            .collect::<Result<_, _>>()?;
-        options
-            .progress
-            .total
-            .store(opened.iter().map(|source| source.bytes().len() as u64).sum(), Ordering::Relaxed);
-
+        let (overrides, (sources, opened)) = (parse_overrides(options)?, open_files(path.as_ref(), options)?);
         let mut deck = None;
         let (format, mut content) = match recognise(&opened[0], options)? {
             Reader::Rules(rules) => {

@@ -14,6 +14,8 @@ pub(crate) struct Storage {
     mark: bool,
     utf16: Option<Endian>,
     carriage_returns: bool,
+    /// Lone carriage returns and lone line feeds both end lines, and which was which is not kept.
+    mixed_ends: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +56,7 @@ impl Storage {
             storage.carriage_returns = true;
             swap_line_ends(bytes.to_mut());
             if memchr::memchr(b'\r', &bytes).is_some() {
-                // Mixed ends: all become line feeds, which writing back cannot undo.
+                storage.mixed_ends = true;
                 bytes.to_mut().iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
             }
         }
@@ -63,7 +65,9 @@ impl Storage {
 
     /// Stores plain bytes the way the file was stored.
     pub(crate) fn pack(self, mut bytes: Vec<u8>) -> io::Result<Vec<u8>> {
-        if self.carriage_returns {
+        if self.mixed_ends {
+            return Err(io::Error::other("its original mixes two kinds of line end; save that with one"));
+        } else if self.carriage_returns {
             swap_line_ends(&mut bytes);
         }
         if self.mark {

@@ -2,7 +2,9 @@
 #![allow(dead_code)]
 
 mod diagnostic;
+mod digits;
 mod draft;
+mod edit;
 mod encoding;
 mod formula;
 mod language;
@@ -16,6 +18,7 @@ mod write;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Location, Message, Severity, suggestion};
 pub use draft::{Attribute, Draft, Kind, Record, Type};
+pub use edit::{Change, Rewrite, Sites};
 pub use formula::{Formula, FormulaError};
 pub use language::{Catalogue, ExampleResults, FormatEntry, RuleSet, dtd, reference};
 pub use limits::{Limits, exceeded};

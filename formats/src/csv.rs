@@ -1,5 +1,7 @@
 //! The node table: a row of id, x, y and z for each node, as a spreadsheet opens and saves it.
 
+mod plain;
+
 use csv::ByteRecord;
 use ferule_engine::{Diagnostic, Diagnostics, Position, Severity, Source};
 use ferule_model::{InstanceIndex, Model, NodeId, NodeIndex};
@@ -39,6 +41,9 @@ pub fn inert(text: String) -> String {
 /// columns may come in any order and others are passed over.
 pub fn read(source: &Source, diagnostics: &mut Diagnostics) -> Model {
     let bytes = source.bytes();
+    if let Some(model) = plain::read(bytes) {
+        return model;
+    }
     let separator = separator(bytes);
     let mut builder = csv::ReaderBuilder::new();
     let mut rows = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(bytes);

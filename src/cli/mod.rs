@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod convert;
 mod diff;
+mod edit;
 mod explain;
 mod info;
 mod input;
@@ -30,6 +31,7 @@ enum Command {
     Info(info::Arguments),
     Check(check::Arguments),
     Convert(convert::Arguments),
+    Edit(edit::Arguments),
     Solve(solve::Arguments),
     Sweep(sweep::Arguments),
     Diff(diff::Arguments),
@@ -62,6 +64,7 @@ pub fn run() -> ExitCode {
     let outcome = match command {
         Command::Info(arguments) => info::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),
+        Command::Edit(arguments) => edit::run(arguments),
         Command::Solve(arguments) => solve::run(arguments),
         Command::Sweep(arguments) => sweep::run(arguments),
         Command::Diff(arguments) => diff::run(arguments),

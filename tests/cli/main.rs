@@ -1,6 +1,7 @@
 //! End-to-end tests through the binary: a module for each topic.
 
 mod command_line;
+mod edit;
 mod med;
 mod openbeam;
 mod piper_language;

@@ -383,7 +383,13 @@ impl<'a> Compiler<'a> {
                 _ => {}
             });
         }
+        let mut is_editable = level.has_effects;
+        for statement in &body {
+            statement
+                .visit(&mut |inner| is_editable |= matches!(inner.step, Step::Node(_) | Step::Expose { .. }));
+        }
         Rule {
+            is_editable,
             position: tag.position,
             trigger,
             keywords,

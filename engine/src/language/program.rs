@@ -150,6 +150,8 @@ pub(crate) struct Rule {
     pub is_pure: bool,
     /// Whether it is written in PIPER's statements, which leave lines unread on purpose.
     pub is_plain: bool,
+    /// Whether it may read a coordinate or the value of a parameter.
+    pub is_editable: bool,
     /// What a fault in its lines spoils.
     pub severity: Severity,
     pub options: Vec<String>,

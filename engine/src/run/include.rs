@@ -139,6 +139,7 @@ impl<'s> Machine<'s> {
 
     pub(super) fn add_include_path(&mut self, folder: &'s Expr) -> Flow {
         let name = self.value(folder)?.to_string();
+        self.watch_include_path(name.trim().as_ref());
         if let Some(host) = &mut self.host {
             let bases = [host.main_folder.clone(), folder_of(self.view.line.source)];
             host.folders.extend(bases.iter().filter_map(|base| locate(base, name.trim())));
@@ -259,6 +260,12 @@ impl<'s> Machine<'s> {
                 return if is_fatal { Err(self.stop(true)) } else { Ok(()) };
             }
         };
+        if let Some(host) = self.host.as_ref().filter(|_| self.is_editing()) {
+            let nearby = [folder_of(self.view.line.source), host.main_folder.clone()];
+            self.watch_opened(name, source, position, || {
+                nearby.iter().any(|folder| find_file(folder, name).is_some())
+            });
+        }
         let rule = self.view.head.rule;
         if let Some(host) =
             self.host.as_mut().filter(|_| rule.is_some_and(|rule| rule.trigger == Trigger::Anywhere))

@@ -14,6 +14,7 @@ mod split;
 pub(crate) mod watch;
 
 pub use include::find_file;
+pub(crate) use split::Span;
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::draft::record::Context;
@@ -190,6 +191,8 @@ struct Machine<'s> {
     nodes: Vec<u64>,
     headers: Vec<Option<build::CachedHeader<'s>>>,
     watch: Option<Box<Watch>>,
+    /// The watch of an edit, during a rule that reads nothing that can be edited.
+    resting: Option<Box<Watch>>,
     /// What only the first thread has.
     host: Option<include::Host<'s>>,
 }
@@ -214,6 +217,7 @@ impl<'s> Machine<'s> {
             nodes: Vec::new(),
             headers: Vec::new(),
             watch: None,
+            resting: None,
             host: None,
         }
     }

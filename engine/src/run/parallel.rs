@@ -6,8 +6,10 @@
 
 use super::lines::Line;
 use super::parameters::Findings;
+use super::watch::Watch;
 use super::{Machine, View};
 use crate::draft::Content;
+use crate::edit::Sites;
 use crate::language::keywords::Target;
 use crate::language::program::{Repeat, Trigger};
 use crate::source::Position;
@@ -40,6 +42,7 @@ struct Piece {
     is_last: bool,
     content: Content,
     findings: Findings,
+    sites: Option<Sites>,
 }
 
 impl<'s> Machine<'s> {
@@ -54,7 +57,8 @@ impl<'s> Machine<'s> {
         if here.0.wrapping_sub(pace.0.0) < WARM_UP as u64 {
             return false;
         }
-        let is_shared = self.host.is_some() && self.watch.is_none() && !self.reading.sequential;
+        let is_shared =
+            self.host.is_some() && (self.watch.is_none() || self.is_editing()) && !self.reading.sequential;
         let is_long = self.view.line.text.len() - self.view.line.start > 2 * PIECE.0;
         if let Some(work) = work.filter(|_| is_shared && is_long && rayon::current_num_threads() > 1) {
             self.share(work);
@@ -68,6 +72,7 @@ impl<'s> Machine<'s> {
     fn share(&mut self, work: Work<'s>) {
         let (view, reading, parameters, scope, file) =
             (&self.view, self.reading, &self.parameters, self.scope, &self.file);
+        let is_editing = self.is_editing();
         let mut bounds = vec![view.line.start];
         while let Some(&last) = bounds.last().filter(|&&last| last < view.line.text.len()) {
             bounds.push((last + ((last - bounds[0]) / 4).clamp(PIECE.0, PIECE.1)).min(view.line.text.len()));
@@ -83,6 +88,7 @@ impl<'s> Machine<'s> {
                 let start = if number == 0 { bounds[0] } else { cut(view, work, bounds[number]) };
                 machine.view.line = Line::before(view.line.source, start);
                 machine.headers.clear();
+                machine.watch = is_editing.then(|| Box::new(Watch::for_editing()));
                 let is_last = machine
                     .read_until(work, cut(view, work, bounds[number + 1]), || number > last.load(Relaxed));
                 if is_last {
@@ -93,7 +99,8 @@ impl<'s> Machine<'s> {
                 });
                 let (content, findings) =
                     (std::mem::take(&mut machine.content), std::mem::take(&mut machine.findings));
-                let piece = Piece { start, stop: machine.view.line.start, is_last, content, findings };
+                let sites = machine.watch.take().and_then(|watch| watch.sites);
+                let piece = Piece { start, stop: machine.view.line.start, is_last, content, findings, sites };
                 pieces.lock().into_iter().zip([piece]).for_each(|(mut pieces, piece)| pieces.push(piece));
             }
         };
@@ -121,6 +128,11 @@ impl<'s> Machine<'s> {
             if self.view.line.start == piece.start {
                 self.content.append(piece.content);
                 self.findings.append(piece.findings);
+                if let Some((sites, later)) =
+                    self.watch.as_mut().and_then(|watch| watch.sites.as_mut().zip(piece.sites))
+                {
+                    sites.append(later);
+                }
                 self.view.line = Line::before(source, piece.stop);
                 self.advance();
                 if piece.is_last {

@@ -154,7 +154,16 @@ impl<'s> Machine<'s> {
         if self.watch.is_some() {
             self.trace_rule();
         }
-        if self.run(&rule.body) == Err(super::Stop::Record) && found.is_some() {
+        // Noting the sites of fields that no edit can change would only cost time.
+        let swaps = if rule.is_editable { self.resting.is_some() } else { self.is_editing() };
+        if swaps {
+            std::mem::swap(&mut self.watch, &mut self.resting);
+        }
+        let flow = self.run(&rule.body);
+        if swaps {
+            std::mem::swap(&mut self.watch, &mut self.resting);
+        }
+        if flow == Err(super::Stop::Record) && found.is_some() {
             self.skip_to_keyword();
         } else if has_options {
             self.report_unused_options();

@@ -4,63 +4,15 @@ use super::Machine;
 use super::lines::Line;
 use super::split::Span;
 use crate::draft::{Kind, Record};
+use crate::edit::sites::{Site, Sites};
 use crate::encoding;
 use crate::language::expression::Expr;
 use crate::language::program::{Build, Field, Separator, Slot};
 use crate::source::{Position, Source};
 use crate::value::Value;
+use std::path::Path;
 
 const LONGEST_TRACE: usize = 2000;
-
-/// Where a value stands in a file.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
-    pub start: Position,
-    pub length: u32,
-    /// Its columns, or 0 if it is separated.
-    pub width: u32,
-    /// The columns, or separators, that its line lacks before it.
-    pub gap: u32,
-    pub separator: u8,
-    /// The layout of its line.
-    pub layout: u8,
-}
-
-impl Site {
-    pub fn is_nowhere(&self) -> bool {
-        self.gap == Span::NOWHERE
-    }
-}
-
-/// The sites of what can be edited. A value that a rule computed has none.
-#[derive(Clone, Default)]
-pub(crate) struct Sites {
-    /// For each variable, the site of each item.
-    variables: Vec<Vec<Site>>,
-    /// The position of each node's record, and its coordinates.
-    pub nodes: Vec<(Position, [Option<Site>; 3])>,
-    pub parameters: Vec<(String, Position, Option<Site>)>,
-}
-
-impl Sites {
-    fn of(&self, expression: &Expr) -> Vec<Option<Site>> {
-        match expression {
-            Expr::Slot(slot) => self.variables.get(*slot).into_iter().flatten().copied().map(Some).collect(),
-            Expr::List(parts) => parts
-                .iter()
-                .flat_map(|part| Some(self.of(part)).filter(|s| !s.is_empty()).unwrap_or(vec![None]))
-                .collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    fn variable(&mut self, slot: Slot) -> &mut Vec<Site> {
-        if self.variables.len() <= slot {
-            self.variables.resize(slot + 1, Vec::new());
-        }
-        &mut self.variables[slot]
-    }
-}
 
 #[derive(Clone, Default)]
 pub(crate) struct Watch {
@@ -106,7 +58,7 @@ impl Watch {
 
     pub(super) fn copy(&mut self, slot: Slot, from: &Expr) {
         if let Some(sites) = &mut self.sites {
-            *sites.variable(slot) = sites.of(from).into_iter().collect::<Option<_>>().unwrap_or_default();
+            *sites.variable(slot) = sites.of(from);
         }
     }
 
@@ -230,6 +182,7 @@ impl Machine<'_> {
                 length,
                 width: span.width,
                 gap: span.gap,
+                stated: field.length as u16,
                 separator,
                 layout: layout as u8,
             });
@@ -256,8 +209,9 @@ impl Machine<'_> {
     pub(super) fn watch_node(&mut self, xyz: &Expr) -> bool {
         let Some(watch) = &mut self.watch else { return false };
         if let Some(sites) = &mut watch.sites {
-            let found = sites.of(xyz);
-            sites.nodes.push((self.record, std::array::from_fn(|k| found.get(k).copied().flatten())));
+            let is_single =
+                |part: &Expr| part.evaluate(&self.view).is_ok_and(|value| !matches!(*value, Value::List(_)));
+            sites.add_node(self.record, xyz, is_single);
         }
         self.wants_records()
     }
@@ -270,7 +224,7 @@ impl Machine<'_> {
     pub(super) fn watch_build(&mut self, build: &Build, record: &Record) {
         let Some(watch) = &mut self.watch else { return };
         if let Some(sites) = watch.sites.as_mut().filter(|_| build.kind == Kind::Parameter) {
-            let site = build.get("value").and_then(|value| sites.of(value).first().copied().flatten());
+            let site = build.get("value").and_then(|value| sites.of(value).first().copied());
             sites.parameters.push((record.get("name").to_string().trim().to_owned(), record.position, site));
         }
         watch.built.iter_mut().for_each(|built| built.push(record.clone()));
@@ -284,6 +238,36 @@ impl Machine<'_> {
             let site = slot.and_then(|slot| sites.variable(slot).get(item).copied());
             sites.parameters.push((name.to_owned(), self.record, site));
         }
+    }
+
+    /// Notes a file that a copy of the deck would not find among the copies.
+    pub(super) fn watch_opened(
+        &mut self,
+        name: &str,
+        source: &Source,
+        position: Position,
+        is_nearby: impl Fn() -> bool,
+    ) {
+        let Some(sites) = self.watch.as_mut().and_then(|watch| watch.sites.as_mut()) else { return };
+        let current = self.view.line.source.path();
+        let beside_anchored = current.parent().filter(|_| sites.anchor_of(current).is_some());
+        let is_in = |folder: &Path| source.path().starts_with(folder);
+        let is_far = sites.folders.iter().any(|folder| is_in(folder)) && !is_nearby();
+        if Path::new(&name.replace('\\', "/")).is_absolute() || beside_anchored.is_some_and(is_in) || is_far {
+            sites.anchored.push((source.path().to_owned(), position));
+        }
+    }
+
+    pub(super) fn watch_include_path(&mut self, folder: &Path) {
+        if let Some(sites) = self.watch.as_mut().and_then(|watch| watch.sites.as_mut()) {
+            sites.folders.extend(folder.is_absolute().then(|| folder.to_owned()));
+        }
+    }
+
+    /// Whether the reading is watched only for editing, which threads can share.
+    #[inline]
+    pub(super) fn is_editing(&self) -> bool {
+        self.watch.as_ref().is_some_and(|watch| watch.sites.is_some())
     }
 
     /// Says whether the file is not to be opened.

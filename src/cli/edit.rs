@@ -1,0 +1,150 @@
+//! `ferule edit`.
+
+mod selection;
+
+use super::input::{self, Input};
+use super::{Outcome, terminal};
+use ferule::model::vector::{add, cross, dot, scale, sub, unit};
+use ferule::model::{Model, Vector};
+use ferule::{Digits, Editor, Error, ReadOptions};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+/// Copy a deck with its nodes moved or its parameters set, and every other byte unchanged
+#[derive(clap::Args)]
+#[command(after_help = "Nodes take the positions of --nodes, and are then scaled, turned and translated.
+
+Examples:
+  ferule convert body.k nodes.csv
+  ferule edit body.k --nodes moved.csv --out posed
+  ferule edit body.k --group Forearm --rotate y,30 --about 0,0.2,1.1 --out posed
+  ferule edit body.k --set THICKNESS=2.5 --out thicker")]
+pub struct Arguments {
+    /// The folder for the deck and the files that it includes
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// New positions by node id: a CSV of id, x, y, z, or any model
+    #[arg(long, value_name = "MOVED.csv")]
+    nodes: Option<PathBuf>,
+    /// Scale by one factor, or by one along each axis
+    #[arg(long, value_name = "F|FX,FY,FZ", value_parser = factors, allow_hyphen_values = true)]
+    scale: Option<Vector>,
+    /// Turn about an axis, which is x, y, z or three numbers, by the right-hand rule
+    #[arg(long, value_name = "AXIS,DEGREES", value_parser = rotation, allow_hyphen_values = true)]
+    rotate: Option<(Vector, f64)>,
+    /// The point that --scale and --rotate leave in place
+    #[arg(long, value_name = "X,Y,Z", value_parser = vector, allow_hyphen_values = true, default_value = "0,0,0")]
+    about: Vector,
+    /// Move by a vector
+    #[arg(long, value_name = "DX,DY,DZ", value_parser = vector, allow_hyphen_values = true)]
+    translate: Option<Vector>,
+    /// Move only the nodes of this group or part, by name or id; may be repeated
+    #[arg(long, value_name = "NAME")]
+    group: Vec<String>,
+    #[command(flatten)]
+    input: Input,
+}
+
+fn numbers(text: &str) -> Result<Vec<f64>, String> {
+    let number = |word: &str| {
+        word.trim()
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
+            .ok_or(format!("\"{word}\" is not a number"))
+    };
+    text.split(',').map(number).collect()
+}
+
+fn vector(text: &str) -> Result<Vector, String> {
+    numbers(text)?.try_into().map_err(|_| "expected three numbers, with commas between them".to_owned())
+}
+
+fn factors(text: &str) -> Result<Vector, String> {
+    let factors = if let [factor] = numbers(text)?[..] { [factor; 3] } else { vector(text)? };
+    if factors.contains(&0.0) { Err("a factor of 0 would flatten the mesh".into()) } else { Ok(factors) }
+}
+
+fn rotation(text: &str) -> Result<(Vector, f64), String> {
+    let (axis, degrees) =
+        text.rsplit_once(',').ok_or("expected an axis and degrees, such as z,90 or 1,1,0,45")?;
+    let axis = match ["x", "y", "z"].iter().position(|name| name.eq_ignore_ascii_case(axis.trim())) {
+        Some(along) => std::array::from_fn(|k| f64::from(k == along)),
+        None => unit(vector(axis)?).ok_or("the axis has no direction")?,
+    };
+    Ok((axis, numbers(degrees)?[0]))
+}
+
+impl Arguments {
+    /// The scaling, turning and translation as one function, if any is asked for.
+    fn motion(&self) -> Option<impl Fn(Vector) -> Vector> {
+        let turn = self.rotate.map(|(axis, degrees)| {
+            let (sin, cos) = degrees.to_radians().sin_cos();
+            if degrees % 90.0 == 0.0 { (axis, sin.round(), cos.round()) } else { (axis, sin, cos) }
+        });
+        let is_about = self.scale.is_some() || turn.is_some();
+        (is_about || self.translate.is_some()).then_some(move |mut point: Vector| {
+            if is_about {
+                let arm = sub(point, self.about);
+                let arm = self.scale.map_or(arm, |factors| std::array::from_fn(|k| arm[k] * factors[k]));
+                let turned = turn.map_or(arm, |(axis, sin, cos)| {
+                    add(
+                        add(scale(arm, cos), scale(cross(axis, arm), sin)),
+                        scale(axis, dot(axis, arm) * (1.0 - cos)),
+                    )
+                });
+                point = add(turned, self.about);
+            }
+            add(point, self.translate.unwrap_or_default())
+        })
+    }
+
+    /// The model of `--nodes`. One in no known format may be in the deck's own.
+    fn table(&self, path: &Path) -> Result<Model, Error> {
+        let (of_deck, mut options) = (self.input.lenient(), ReadOptions::default());
+        (options.limits, options.mesh_is_enough) = (of_deck.limits, true);
+        if path.extension() == self.input.file.extension() {
+            (options.format, options.rules) = (of_deck.format, of_deck.rules);
+        }
+        input::read(path, &options).map(|document| document.model)
+    }
+}
+
+pub fn run(arguments: Arguments) -> Outcome {
+    let options = arguments.input.lenient();
+    if options.trace.is_some() {
+        input::read(&arguments.input.file, &options)?;
+    }
+    let editor = terminal::with_progress(
+        "reading",
+        || options.progress.bytes(),
+        || Editor::open(&arguments.input.file, &options),
+    )?;
+    terminal::show_warnings(&editor.warnings);
+    let (model, motion) = (editor.model(), arguments.motion());
+    let mut xyz = model.nodes.xyz.clone();
+    if let Some(path) = &arguments.nodes {
+        selection::take_positions(model, &arguments.table(path)?, &mut xyz)
+            .map_err(|cause| Error::Refused(format!("{}: {cause}", path.display())))?;
+    }
+    if let Some(motion) = &motion {
+        xyz.iter_mut().for_each(|point| *point = motion(*point));
+    }
+    if !arguments.group.is_empty() {
+        let is_chosen = selection::nodes_of(model, &arguments.group).map_err(Error::Refused)?;
+        (0..xyz.len()).filter(|&row| !is_chosen[row]).for_each(|row| xyz[row] = model.nodes.xyz[row]);
+    }
+    if arguments.scale.is_some_and(|factors| factors.iter().product::<f64>() < 0.0) {
+        terminal::warn("a mirrored element keeps the order of its nodes, so it is turned inside out");
+    }
+    let (moved, count) =
+        (xyz.iter().zip(&model.nodes.xyz).filter(|(new, old)| new != old).count(), xyz.len());
+    let digits = if motion.is_some() { Digits::Tidy } else { Digits::Exact };
+    let edited = terminal::busy("writing", || editor.write(&xyz, digits, &arguments.out))?;
+    terminal::show_warnings(&edited.warnings);
+    terminal::print(|out| {
+        let (main, files, changed) =
+            (terminal::printable(edited.files[0].display()), edited.files.len(), edited.changed);
+        writeln!(out, "wrote {main}: {moved} of {count} nodes moved, {changed} of {files} files changed")
+    })
+}
