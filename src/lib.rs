@@ -28,6 +28,7 @@ mod mesh;
 mod outputs;
 mod read;
 mod solve;
+mod view;
 mod write;
 
 pub use catalogue::catalogue;

@@ -4,8 +4,8 @@
 //!   and writes STRUCTURE.
 //! - [`json`] (the whole model), [`med`] (meshes and fields) and [`csv`] (nodes) have no formulas,
 //!   so they go straight to and from a [`Model`](ferule_model::Model).
-//! - [`vtu`] and [`results`] write a model and its solution for other programs and as text, and
-//!   [`plot`] draws a sweep.
+//! - [`vtu`] and [`results`] write a model and its solution for other programs and as text.
+//! - [`page`] shows them in a browser, [`diagram`] draws a plane frame, and [`plot`] a sweep.
 //!
 //! Nothing here opens a file: readers take bytes, and writers take an [`io::Write`](std::io::Write).
 //!
@@ -17,12 +17,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod actions;
 pub mod csv;
+pub mod diagram;
 mod error;
 pub mod job_log;
 pub mod json;
 mod markup;
 pub mod med;
+pub mod page;
 pub mod plot;
 pub mod results;
 mod svg;

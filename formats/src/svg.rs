@@ -10,6 +10,17 @@ pub(crate) fn step(from: Point, direction: Point, distance: f64) -> Point {
     [from[0] + direction[0] * distance, from[1] + direction[1] * distance]
 }
 
+/// The way from one point to another.
+pub(crate) fn between(from: Point, to: Point) -> Point {
+    step(to, from, -1.0)
+}
+
+/// A direction at length one, unless it has none.
+pub(crate) fn towards([x, y]: Point) -> Option<Point> {
+    let length = x.hypot(y);
+    (length > 0.0 && length.is_finite()).then(|| [x / length, y / length])
+}
+
 /// A direction turned a quarter to the left, as seen on the screen.
 pub(crate) fn left_of([x, y]: Point) -> Point {
     [y, -x]
@@ -37,6 +48,26 @@ impl Svg {
     pub fn line(&mut self, points: impl IntoIterator<Item = Point>, style: &str) {
         let points: Vec<String> = points.into_iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
         writeln!(self.shapes, r#"<polyline points="{}" {style}/>"#, points.join(" ")).ok();
+    }
+
+    /// A smooth line through points, which may be unevenly spaced.
+    pub fn curve(&mut self, points: &[Point], style: &str) {
+        let Some([x, y]) = points.first() else { return };
+        let tangent =
+            |k: usize| towards(between(points[k.saturating_sub(1)], points[(k + 1).min(points.len() - 1)]));
+        write!(self.shapes, r#"<path d="M{x:.1},{y:.1}"#).ok();
+        for (k, pair) in points.windows(2).enumerate() {
+            let third = f64::hypot(pair[1][0] - pair[0][0], pair[1][1] - pair[0][1]) / 3.0;
+            let [a, b] = step(pair[0], tangent(k).unwrap_or_default(), third);
+            let ([c, d], [x, y]) = (step(pair[1], tangent(k + 1).unwrap_or_default(), -third), pair[1]);
+            write!(self.shapes, "C{a:.1},{b:.1} {c:.1},{d:.1} {x:.1},{y:.1}").ok();
+        }
+        writeln!(self.shapes, r#"" {style}/>"#).ok();
+    }
+
+    /// Keeps labels out of a box, given by its centre and half its size.
+    pub fn keep_clear(&mut self, centre: Point, half: Point) {
+        self.labels.push([centre, half]);
     }
 
     pub fn circle(&mut self, [x, y]: Point, radius: f64, style: &str) {

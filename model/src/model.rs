@@ -116,6 +116,11 @@ impl Model {
         Some(self.frames[frame.row()].axes_at(self.nodes.xyz[node.row()]))
     }
 
+    /// The x, y and z of a line element between its first two nodes, as [`Orientation`] defines them.
+    pub fn member_axes(&self, element: Element<'_>) -> [Vector; 3] {
+        crate::compare::properties::member_axes(self, element)
+    }
+
     /// A node as its file would name it: `7`, or `Wheel-1.7` in an instance.
     pub fn node_name(&self, node: NodeIndex) -> String {
         self.qualified(self.nodes.instance.get(node.row()).copied().flatten(), self.nodes.id[node.row()].0)

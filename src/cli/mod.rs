@@ -12,6 +12,7 @@ mod rules;
 mod solve;
 mod sweep;
 mod terminal;
+mod view;
 
 use clap::{Parser, Subcommand};
 use ferule::{Error, Outputs};
@@ -34,6 +35,7 @@ enum Command {
     Edit(edit::Arguments),
     Solve(solve::Arguments),
     Sweep(sweep::Arguments),
+    View(view::Arguments),
     Diff(diff::Arguments),
     Rules(rules::Arguments),
     Completions(completions::Arguments),
@@ -67,6 +69,7 @@ pub fn run() -> ExitCode {
         Command::Edit(arguments) => edit::run(arguments),
         Command::Solve(arguments) => solve::run(arguments),
         Command::Sweep(arguments) => sweep::run(arguments),
+        Command::View(arguments) => view::run(arguments),
         Command::Diff(arguments) => diff::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Rules(arguments) => rules::run(arguments),

@@ -1,11 +1,12 @@
 //! `ferule solve`.
 
 use super::input::Input;
-use super::{Outcome, explain, terminal};
-use ferule::model::Solution;
+use super::{Outcome, explain, terminal, view};
+use ferule::model::{Load, Solution};
 use ferule::solver::Ordering;
-use ferule::{Outputs, SolveOptions};
-use ferule_formats::{med, results, vtu};
+use ferule::{Error, Model, Outputs, SolveOptions};
+use ferule_formats::diagram::{Diagram, PlaneFrame};
+use ferule_formats::{job_log, med, results, vtu};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,15 @@ pub struct Arguments {
     /// Print every result as JSON instead of the summary
     #[arg(long, help_heading = "Results")]
     json: bool,
+    /// Also write STEM.html, a page that shows the model and its results
+    #[arg(long, help_heading = "Results")]
+    report: bool,
+    /// Write that page and open it in the browser
+    #[arg(long, help_heading = "Results")]
+    open: bool,
+    /// Also draw a plane frame's loads, deflection, axial force, shear and moment as SVG files
+    #[arg(long, help_heading = "Results")]
+    diagrams: bool,
     /// Also write the results as MED fields, STEM.rmed
     #[arg(long, help_heading = "Results")]
     rmed: bool,
@@ -87,13 +97,15 @@ pub fn run(arguments: Arguments) -> Outcome {
     if arguments.solving.quadratic {
         ferule::solver::make_quadratic(&mut document.model);
     }
+    let model = &document.model;
+    let frame = arguments.diagrams.then(|| view::plane_frame(model)).transpose()?;
     let solution = terminal::busy("solving", || document.solve(&arguments.solving.options()))?;
     solution.warnings.iter().for_each(|warning| terminal::warn(document.locate(warning)));
     if arguments.timing {
         say_timing(&solution);
     }
 
-    let model = &document.model;
+    let is_job = document.format == "yafems";
     let mut outputs = Outputs::new(&document.files);
     let mut written = Vec::new();
     let mut path = |extension: &str| {
@@ -104,20 +116,26 @@ pub fn run(arguments: Arguments) -> Outcome {
     let working = terminal::busy("writing", || {
         outputs.write(path("vtu"), |out| vtu::write(model, Some(&solution), out))?;
         outputs.write(path("result.txt"), |out| results::write_listing(model, &solution, out))?;
-        if arguments.rmed || document.format == "yafems" {
+        if arguments.rmed || is_job {
             outputs.write(path("rmed"), |out| med::write(model, Some(&solution), out))?;
         }
-        if document.format == "yafems" {
-            let spread = model.cases.iter().map(|case| ferule::solver::nodal_forces(model, &case.loads));
-            let spread: Vec<_> = spread
-                .collect::<Result<_, _>>()
-                .map_err(|error| ferule::Error::Refused(error.to_string()))?;
-            outputs.write(path("log"), |out| ferule_formats::job_log::write(model, &spread, out))?;
+        if is_job {
+            let spread = spread_loads(model)?;
+            outputs.write(path("log"), |out| job_log::write(model, &spread, out))?;
+        }
+        if arguments.report || arguments.open {
+            outputs.write(path("html"), |out| document.write_page(Some(&solution), out))?;
+        }
+        if let Some(frame) = &frame {
+            write_diagrams(frame, &solution, &mut outputs, &mut path)?;
         }
         let working =
             arguments.explain.then(|| explain::explain(model, &mut outputs, &mut path)).transpose()?;
         outputs.commit().map(|()| working)
     })?;
+    if arguments.open {
+        view::open(&beside(&arguments.input.file, &arguments.out, "html"));
+    }
     terminal::print(|out| {
         if arguments.json {
             return results::write_json(model, &solution, out);
@@ -126,6 +144,32 @@ pub fn run(arguments: Arguments) -> Outcome {
         results::write_summary(model, &solution, out)?;
         writeln!(out, "\nwrote {}", written.join(", "))
     })
+}
+
+/// The loads of each case as they reach the nodes.
+fn spread_loads(model: &Model) -> Result<Vec<Vec<Load>>, Error> {
+    let spread = model.cases.iter().map(|case| ferule::solver::nodal_forces(model, &case.loads));
+    spread.collect::<Result<_, _>>().map_err(|error| Error::Refused(error.to_string()))
+}
+
+/// Cases are told apart by their place, since a name may hold anything.
+fn write_diagrams(
+    frame: &PlaneFrame<'_>,
+    solution: &Solution,
+    outputs: &mut Outputs,
+    path: &mut impl FnMut(&str) -> PathBuf,
+) -> Result<(), Error> {
+    for (row, result) in solution.cases.iter().enumerate() {
+        let number = if solution.cases.len() > 1 { format!("{}.", row + 1) } else { String::new() };
+        for diagram in Diagram::ALL {
+            if let Some(drawing) = frame.draw(diagram, row, Some(result)) {
+                outputs.write(path(&format!("{number}{}.svg", diagram.name())), |out| {
+                    out.write_all(drawing.as_bytes())
+                })?;
+            }
+        }
+    }
+    Ok(())
 }
 
 fn say_timing(solution: &Solution) {

@@ -7,7 +7,7 @@ mod summary;
 pub use json::write_json;
 pub use listing::write_listing;
 pub use summary::write_summary;
-pub(crate) use summary::{largest_values, supported_nodes};
+pub(crate) use summary::{largest_values, sizes, supported_nodes};
 
 use ferule_model::{ElementIndex, Model};
 

@@ -53,18 +53,21 @@ pub(crate) fn supported_nodes(model: &Model) -> Vec<NodeIndex> {
     nodes
 }
 
+/// The numbers of nodes, elements and unknowns, in words.
+pub(crate) fn sizes(model: &Model, solution: Option<&Solution>) -> String {
+    let unknowns = solution.map(|solution| (solution.unknowns, "unknown"));
+    let counts =
+        [(model.nodes.len(), "node"), (model.element_count(), "element")].into_iter().chain(unknowns);
+    Vec::from_iter(counts.map(|(count, what)| format!("{count} {what}{}", if count == 1 { "" } else { "s" })))
+        .join(", ")
+}
+
 /// Writes the size of the problem, and for each case its largest values and its balance.
 pub fn write_summary(model: &Model, solution: &Solution, out: &mut impl Write) -> io::Result<()> {
     if !model.title.is_empty() {
         writeln!(out, "{}", one_line(&model.title))?;
     }
-    let count = |count: usize, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
-    let sizes = [
-        count(model.nodes.len(), "node"),
-        count(model.element_count(), "element"),
-        count(solution.unknowns, "unknown"),
-    ];
-    writeln!(out, "{}", sizes.join(", "))?;
+    writeln!(out, "{}", sizes(model, Some(solution)))?;
     for (row, case) in solution.cases.iter().enumerate() {
         let is_combination = row + model.combinations.len() >= solution.cases.len();
         writeln!(out, "\n{} {}", if is_combination { "combination" } else { "case" }, one_line(&case.label))?;

@@ -6,7 +6,7 @@
 
 mod actions;
 mod matching;
-mod properties;
+pub(crate) mod properties;
 
 use crate::*;
 use matching::Matching;

@@ -184,7 +184,7 @@ fn frame_axes(model: &Model, element: Element<'_>, frame: FrameIndex) -> [Vector
 }
 
 /// The x, y and z of a line element, as [`Orientation`] defines them.
-pub(super) fn member_axes(model: &Model, element: Element<'_>) -> [Vector; 3] {
+pub(crate) fn member_axes(model: &Model, element: Element<'_>) -> [Vector; 3] {
     let [first, second] =
         [0, 1].map(|end| element.nodes().get(end).map_or([0.0; 3], |node| model.nodes.xyz[node.row()]));
     let x = unit(sub(second, first)).unwrap_or([1.0, 0.0, 0.0]);
