@@ -9,7 +9,11 @@ fn main() -> io::Result<()> {
         names.extend(entry?.file_name().into_string().ok().filter(|name| name.ends_with(".pfr")));
     }
     names.sort();
-    let entry = |name| format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/{name}\"))),");
+    let entry =
+        |name| format!("({name:?}, include_str!(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/{name}\"))),");
     let entries: String = names.iter().map(entry).collect();
-    fs::write(Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("shipped.rs"), format!("&[{entries}]"))
+    fs::write(
+        Path::new(&env::var_os("OUT_DIR").unwrap_or_default()).join("shipped.rs"),
+        format!("&[{entries}]"),
+    )
 }

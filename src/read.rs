@@ -4,8 +4,8 @@ use crate::catalogue::{catalogue, loaded};
 use crate::format::{Format, unpacked_extension};
 use crate::{Dependencies, Document, Error, Limits, Messages, Model, mesh};
 use ferule_engine::{
-    Diagnostic, Diagnostics, Draft, Formula, Origins, Override, Position, Reading, RuleSet, Severity, Source, Sources,
-    suggestion,
+    Diagnostic, Diagnostics, Draft, Formula, Origins, Override, Position, Reading, RuleSet, Severity, Source,
+    Sources, suggestion,
 };
 use ferule_formats::{csv, json, yaml};
 use std::path::{Path, PathBuf};
@@ -159,7 +159,9 @@ impl Template {
             Reader::Own(format) if opened.len() > 1 => {
                 return Err(Error::Usage(format!("a {} model is one file", format.name())));
             }
-            Reader::Own(format) => (format.name().to_owned(), read_plain(format, &opened[0], sources, options)?),
+            Reader::Own(format) => {
+                (format.name().to_owned(), read_plain(format, &opened[0], sources, options)?)
+            }
         };
         let sources = match &mut content {
             Content::Plain { sources, .. } => sources,

@@ -114,9 +114,10 @@ impl<W: Write> Arrays<'_, W> {
 fn section<W: Write>(
     out: &mut W,
     tag: &str,
+    attributes: &str,
     fill: impl FnOnce(&mut Arrays<'_, W>) -> io::Result<()>,
 ) -> io::Result<()> {
-    writeln!(out, "<{tag}>")?;
+    writeln!(out, "<{tag}{attributes}>")?;
     fill(&mut Arrays { out, names: HashSet::new() })?;
     writeln!(out, "</{tag}>")
 }
@@ -138,8 +139,8 @@ pub fn write<W: Write>(model: &Model, solution: Option<&Solution>, out: &mut W) 
         model.nodes.len(),
         model.element_count()
     )?;
-    section(out, "Points", |arrays| arrays.add("Points", &[], &model.nodes.xyz))?;
-    section(out, "Cells", |arrays| {
+    section(out, "Points", "", |arrays| arrays.add("Points", &[], &model.nodes.xyz))?;
+    section(out, "Cells", "", |arrays| {
         arrays.scalars(
             "connectivity",
             model.blocks.iter().flat_map(|block| &block.nodes).map(|node| i64::from(node.0)),
@@ -151,8 +152,10 @@ pub fn write<W: Write>(model: &Model, solution: Option<&Solution>, out: &mut W) 
         arrays.scalars("offsets", ends)?;
         arrays.scalars("types", model.elements().map(|element| cell_type(element.block.shape)))
     })?;
-    section(out, "PointData", |arrays| point_data(arrays, model, cases))?;
-    section(out, "CellData", |arrays| cell_data(arrays, model, cases))?;
+    // ParaView's Warp By Vector starts from the array that is named here.
+    let vectors = cases.first().map(|case| format!(r#" Vectors="displacement {}""#, Escaped(&case.label)));
+    section(out, "PointData", &vectors.unwrap_or_default(), |arrays| point_data(arrays, model, cases))?;
+    section(out, "CellData", "", |arrays| cell_data(arrays, model, cases))?;
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")
 }
 

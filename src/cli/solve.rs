@@ -59,8 +59,12 @@ pub struct Solving {
     #[arg(long, value_name = "METHOD")]
     ordering: Option<Method>,
     /// Refuse a factor larger than this [default: the memory that is free]
-    #[arg(long, value_name = "GIB")]
+    #[arg(long, value_name = "GIB", value_parser = positive)]
     memory: Option<f64>,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&size: &f64| size > 0.0).ok_or("expected a number above zero")
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -6,7 +6,7 @@ use super::input::Input;
 use super::solve::Solving;
 use super::{Outcome, terminal};
 use ferule::model::vector::{dot, norm};
-use ferule::model::{CaseResult, Freedom, NodeIndex};
+use ferule::model::{CaseResult, Freedom, Label, NodeIndex};
 use ferule::{Error, Model, Outputs, SolveOptions, Template};
 use ferule_formats::csv::inert;
 use ferule_formats::plot::{self, Plot};
@@ -116,7 +116,23 @@ impl Sweep<'_> {
                 ferule_engine::suggestion(name, known())
             )));
         }
+        let cases = model.cases.iter().map(|case| &case.label);
+        let labels = Vec::from_iter(cases.chain(model.combinations.iter().map(|sum| &sum.label)));
+        if let Some(name) = &self.arguments.case
+            && !labels.iter().any(|label| self.reports(label))
+        {
+            let names = Vec::from_iter(labels.iter().map(ToString::to_string)).join(", ");
+            return Err(Error::Refused(format!("there is no case {name}; the model has: {names}")));
+        }
         self.arguments.probe.iter().try_for_each(|probe| probe.find(&model).map(drop))
+    }
+
+    /// Whether `--case` names a case, by its name or its id, or is absent.
+    fn reports(&self, case: &Label) -> bool {
+        self.arguments
+            .case
+            .as_ref()
+            .is_none_or(|name| case.to_string() == *name || case.id.is_some_and(|id| id.to_string() == *name))
     }
 
     fn solve(&self, point: u64) -> Result<(Vec<f64>, String), Error> {
@@ -125,14 +141,7 @@ impl Sweep<'_> {
             ferule::solver::make_quadratic(&mut model);
         }
         let mut solution = ferule::solve(&model, &self.options)?;
-        if let Some(name) = &self.arguments.case {
-            solution.cases.retain(|case| {
-                case.label.to_string() == *name || case.label.id.is_some_and(|id| id.to_string() == *name)
-            });
-            if solution.cases.is_empty() {
-                return Err(Error::Refused(format!("there is no case {name}")));
-            }
-        }
+        solution.cases.retain(|case| self.reports(&case.label));
         let largest = |value: &dyn Fn(&CaseResult) -> f64| {
             solution.cases.iter().map(value).fold(0.0, |a: f64, b| if b.abs() > a.abs() { b } else { a })
         };

@@ -6,6 +6,8 @@ mod med;
 mod openbeam;
 mod piper_language;
 mod rule_tools;
+mod solve;
 mod stored_models;
 mod structure_yaml;
 mod support;
+mod sweep;

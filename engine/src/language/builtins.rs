@@ -61,9 +61,13 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         "The items, or characters, from a place up to another, or to the end. Negative places count from the end.",
         slice,
     ),
-    builtin("find(list, x)", 2, 2, "The place of the first item that equals `x`, from 0; else blank.", |x, _| {
-        Ok(x[0].items().iter().position(|item| equal(item, &x[1])).into())
-    }),
+    builtin(
+        "find(list, x)",
+        2,
+        2,
+        "The place of the first item that equals `x`, from 0; else blank.",
+        |x, _| Ok(x[0].items().iter().position(|item| equal(item, &x[1])).into()),
+    ),
     builtin("reverse(list)", 1, 1, "The items, last first.", |x, _| {
         Ok(x[0].items().iter().rev().cloned().collect())
     }),

@@ -136,7 +136,9 @@ impl<'s> Machine<'s> {
         };
         let first = table.definitions[row].position;
         match mode {
-            "local" => self.file.hidden.push((row, std::mem::replace(&mut table.definitions[row], definition))),
+            "local" => {
+                self.file.hidden.push((row, std::mem::replace(&mut table.definitions[row], definition)))
+            }
             "next" | "last" => {
                 self.findings.needs_hindsight |= definition.is_final;
                 table.definitions[row] = definition;

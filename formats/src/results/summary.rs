@@ -2,6 +2,7 @@
 
 use super::element_name;
 use crate::markup::{one_line, rounded};
+use ferule_model::vector::norm;
 use ferule_model::{CaseResult, Model, NodeIndex, Solution, Vector};
 use std::io::{self, Write};
 
@@ -18,6 +19,19 @@ pub(crate) fn largest_values(model: &Model, case: &CaseResult) -> Vec<(&'static 
         rows.push((
             "largest displacement",
             format!("{} at node {} {parts}", rounded(size, 6), model.node_name(node)),
+        ));
+    }
+    let stations = case.members.iter().flat_map(|member| member.stations.iter().map(move |at| (member, at)));
+    let at_nodes = case.largest_displacement().map_or(0.0, |largest| largest.1);
+    if let Some((size, member, station)) = stations
+        .map(|(member, station)| (norm(station.displacement), member, station))
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|largest| largest.0 > 1.001 * at_nodes)
+    {
+        let (name, at) = (element_name(model, member.element), rounded(station.at, 3));
+        rows.push((
+            "largest between nodes",
+            format!("{} in element {name}, at {at} of its length", rounded(size, 6)),
         ));
     }
     if let Some((node, stress)) = case.largest_node_stress() {

@@ -26,6 +26,7 @@ pub(super) fn refused(entries: usize) -> Error {
 
 fn size(bytes: u64) -> String {
     match bytes as f64 / f64::from(1 << 20) {
+        mebibytes if mebibytes < 1.0 => format!("{:.1} KiB", mebibytes * 1024.0),
         mebibytes if mebibytes < 1024.0 => format!("{mebibytes:.1} MiB"),
         mebibytes => format!("{:.1} GiB", mebibytes / 1024.0),
     }

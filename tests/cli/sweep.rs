@@ -1,0 +1,132 @@
+//! `ferule sweep`, on a pipe cantilever.
+
+use crate::support::{Folder, assert_near, example};
+use std::collections::HashMap;
+use std::f64::consts::PI;
+
+type Row = HashMap<String, String>;
+
+fn cantilever() -> Folder {
+    Folder::with("beam.yaml", example("cantilever.yaml"))
+}
+
+fn rows(table: &str) -> Vec<Row> {
+    csv::Reader::from_reader(table.as_bytes()).deserialize().map(Result::unwrap).collect()
+}
+
+fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
+/// Of the example's pipe, whose wall is a twentieth of its diameter.
+fn second_moment(diameter: f64) -> f64 {
+    PI / 64.0 * diameter.powi(4) * (1.0 - 0.9f64.powi(4))
+}
+
+#[test]
+fn every_combination_follows_beam_theory_with_the_last_parameter_fastest() {
+    let run =
+        cantilever().run("sweep beam.yaml --vary L=4:10:1.5 --vary D=0.1,0.15 --set P=100 --probe 3.ry");
+    let rows = rows(&run.succeeds().stdout);
+    let points = [4.0, 5.5, 7.0, 8.5, 10.0].into_iter().flat_map(|length| [(length, 0.1), (length, 0.15)]);
+    assert_eq!(rows.len(), 10);
+    for (row, (length, diameter)) in rows.iter().zip(points) {
+        let inertia = second_moment(diameter);
+        assert_eq!((number(row, "L"), number(row, "D"), &*row["error"]), (length, diameter, ""));
+        assert_near(number(row, "3.ry"), 100.0 * length.powi(2) / (2.0 * 2.1e11 * inertia), 1e-9);
+        assert_near(number(row, "max_stress"), 100.0 * length * diameter / (2.0 * inertia), 1e-9);
+        // Shear adds a little.
+        assert_near(number(row, "max_displacement"), 100.0 * length.powi(3) / (3.0 * 2.1e11 * inertia), 3e-3);
+    }
+}
+
+#[test]
+fn a_range_reaches_its_end_in_round_numbers_and_may_fall() {
+    let values = |range: &str| {
+        let run = cantilever().run(&format!("sweep beam.yaml --vary P={range}")).succeeds();
+        Vec::from_iter(rows(&run.stdout).into_iter().map(|row| row["P"].clone()))
+    };
+    assert_eq!(values("0.1:0.3:0.1"), ["0.1", "0.2", "0.3"]);
+    assert_eq!(values("0.3:-0.1:-0.1"), ["0.3", "0.2", "0.1", "0", "-0.1"]);
+}
+
+#[test]
+fn a_point_that_fails_is_a_row_with_its_reason() {
+    let folder = cantilever();
+    let run = folder.run("sweep beam.yaml --vary L=2,0,3").succeeds().says(&["1 of 3 points failed"]);
+    let rows = rows(&run.stdout);
+    assert!(rows[1]["error"].contains("has no length") && rows[1]["max_stress"].is_empty(), "{rows:?}");
+    assert_near(number(&rows[2], "max_stress") / number(&rows[0], "max_stress"), 1.5, 1e-9);
+    folder.run("sweep beam.yaml --vary L=0").fails_with(&["no point could be solved"]);
+}
+
+#[test]
+fn the_shards_together_are_the_whole_table() {
+    let folder = cantilever();
+    let sweep =
+        |more: &str| rows(&folder.run(&format!("sweep beam.yaml --vary L=1:8:1 {more}")).succeeds().stdout);
+    let mut joined = Vec::from_iter((1..=3).flat_map(|share| sweep(&format!("--shard {share}/3"))));
+    joined.sort_by_key(|row| number(row, "point") as u32);
+    assert_eq!(joined, sweep(""));
+    assert_eq!(sweep("--shard 9/9"), []);
+}
+
+#[test]
+fn one_case_may_be_chosen_and_otherwise_the_largest_counts() {
+    let folder = Folder::with("table.yaml", example("table.yaml"));
+    let sag = |more: &str| {
+        let run = folder.run(&format!("sweep table.yaml --vary load=1e3,3e3 --probe 1.uz {more}")).succeeds();
+        Vec::from_iter(rows(&run.stdout).iter().map(|row| number(row, "1.uz")))
+    };
+    let (weight, used, largest) = (sag("--case weight"), sag("--case 2"), sag(""));
+    assert_near(used[1], 3.0 * used[0], 1e-9);
+    assert_near(largest[1], 1.35 * weight[1] + 1.5 * used[1], 1e-9);
+}
+
+#[test]
+fn a_parameter_of_a_keyword_deck_is_varied_too() {
+    let deck = String::from_utf8(crate::support::repository_file("tests/data/block.k")).unwrap();
+    let deck =
+        deck.replace("1,1.0,1000.0", "1,1.0,&young").replace("*TITLE", "*PARAMETER\nR young,1000.0\n*TITLE");
+    let run =
+        Folder::with("block.k", deck).run("sweep block.k --vary young=600,2400 --probe 133.ux").succeeds();
+    for (row, stretch) in rows(&run.stdout).iter().zip([2.0, 0.5]) {
+        assert_near(number(row, "133.ux"), stretch, 1e-9);
+    }
+}
+
+#[test]
+fn what_would_fail_every_point_is_refused_before_the_first() {
+    let folder = cantilever();
+    for (arguments, cause) in [
+        ("--vary wal=1,2", "\"wall\""),
+        ("--vary L=1,2 --probe 9.uz", "no node 9"),
+        ("--vary L=1,2 --case snow", "no case snow"),
+        ("--vary L=1:1e12:1", "sweep-points"),
+    ] {
+        let run = folder.run(&format!("sweep beam.yaml {arguments} --out table.csv")).fails_with(&[cause]);
+        assert!(run.stdout.is_empty() && !folder.path("table.csv").exists(), "{arguments}");
+    }
+    for wrong in ["--vary L=1:2:0", "--vary L=2:1:1", "--vary L=1 --vary L=2", "--vary L=1 --shard 0/2"] {
+        assert_eq!(folder.run(&format!("sweep beam.yaml {wrong}")).status, Some(2), "{wrong}");
+    }
+}
+
+#[test]
+fn the_plot_has_a_panel_for_each_output_and_a_curve_for_each_other_value() {
+    let folder = cantilever();
+    folder.run("sweep beam.yaml --vary P=1e3,2e3 --vary L=2:6:1 --probe 3.uz --plot plot.svg").succeeds();
+    let plot = folder.read("plot.svg");
+    for (text, count) in [(">L<", 3), (">3.uz<", 1), (">P = 2000<", 1), ("<circle", 3 * 2 * 5)] {
+        assert_eq!(plot.matches(text).count(), count, "{text}");
+    }
+}
+
+#[test]
+fn a_name_is_no_formula_to_a_spreadsheet() {
+    let frame =
+        String::from_utf8(example("portal-frame.yaml")).unwrap().replace("label: B", "label: \"=1+1\"");
+    let run =
+        Folder::with("frame.yaml", frame).run("sweep frame.yaml --vary span=4 --probe =1+1.ux").succeeds();
+    assert!(run.stdout.contains(",'=1+1.ux,"), "{}", run.stdout);
+}
