@@ -38,7 +38,13 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         2,
         MANY,
         "Whether `x` equals one of the others, or an item of one.",
-        |x, _| Ok(x[1..].iter().flat_map(|list| list.items()).any(|item| equal(&x[0], item)).into()),
+        |x, _| {
+            let has = |other: &Value| match other {
+                Value::List(items) => items.iter().any(|item| equal(&x[0], item)),
+                single => equal(&x[0], single),
+            };
+            Ok(x[1..].iter().any(|other| has(other)).into())
+        },
     ),
     builtin("near(a, b)", 2, 2, "Whether numbers, or lists of them, agree to nine digits.", |x, _| {
         let (a, b) = (numbers(&x[0])?, numbers(&x[1])?);
