@@ -146,6 +146,8 @@ impl<'a> Compiler<'a> {
                     Some("anywhere") => CommentPlace::Anywhere,
                     _ => CommentPlace::Start,
                 };
+                let exceptions = comment.get("except").unwrap_or_default().split_whitespace();
+                self.set.comments.exceptions.extend(exceptions.map(Vec::from));
                 for mark in comment.text.split_whitespace().map(str::as_bytes) {
                     self.set.comments.marks.push((mark.to_vec(), place));
                     self.set.comments.inner.extend((place > CommentPlace::Indented).then_some(mark[0]));
@@ -276,7 +278,13 @@ impl<'a> Compiler<'a> {
             let pattern = tag
                 .get("pattern")
                 .and_then(|pattern| self.checked(tag.position_of("pattern"), regex(pattern)));
-            let mark = self.byte(tag, "start").or(shared_mark).map(Sign::Mark);
+            let marks = tag.get("start").unwrap_or_default().split_whitespace().map(|mark| match mark.as_bytes() {
+                [byte] => Ok(*byte),
+                _ => Err(format!("start takes ASCII characters with blanks between them, not \"{mark}\"")),
+            });
+            let marks: Vec<u8> = self.checked(tag.position_of("start"), marks.collect()).unwrap_or_default();
+            let mark = marks.first().copied().or(shared_mark).map(Sign::Mark);
+            section.other_marks = marks.into_iter().skip(1).collect();
             section.name = tag.get("section").unwrap_or("-").to_owned();
             section.sign = pattern.map(Sign::Pattern).or(mark).unwrap_or_default();
             section.indented = tag.flag("indented");

@@ -34,11 +34,12 @@ pub(crate) const FILE: &[Element] = elements! {
     } r#"<formatInformation format="acme" extensions="acm" recognise="^@POINTS">…</formatInformation>"#;
     "comment" ["TEXT"] "The marks that start a comment, separated by blanks." {
         "where" "start|indented|item|anywhere" "In the first column (the default), after blanks, at the start of any item, or anywhere outside quotes."
+        "except" "" "Keywords that start like a comment."
     } "<comment>$ #</comment>";
     "separator" ["TEXT"] "The character between fields, or `ws` for blanks." {} "<separator>,</separator>";
     "keywords" [""] "How keyword lines look. Without `start` or `pattern`, a mark that all keywords share starts them, or else a letter does." {
         "section" "" "The section that this describes. A deck starts in the one without a name."
-        "start" "" "The character that starts every keyword line, and no other line."
+        "start" "" "The character that starts every keyword line and no other line, or several with blanks between them."
         "pattern" "" "Instead, a regex that keyword lines match."
         "indented" "true|false" "Blanks may come before a keyword."
         "blanks" "count|ignore" "Whether blanks inside keywords and option names mean anything."
@@ -161,6 +162,7 @@ pub(crate) const STATEMENTS: &[Element] = elements! {
         r#"<useLayout name="long"/>"#;
     "error" ["TEXT"] "Reports a fault. In this and the next two, `{expression}` in the text stands for its value." {
         "at" "" "The variable whose field is marked."
+        "fatal" "true|false" "The deck cannot be read at all, so reading ends."
     } r#"<error when="area &lt; 0" at="area">the area {area} is negative</error>"#;
     "warning" ["TEXT"] "Reports something worth knowing." { "at" "" "As for `error`." } "<warning>the file has no title</warning>";
     "notUnderstood" ["TEXT"] "Counts something that the rules do not cover, under this name, or the keyword's." {

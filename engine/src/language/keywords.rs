@@ -43,6 +43,8 @@ pub(crate) enum Sign {
 pub(crate) struct Section {
     pub name: String,
     pub sign: Sign,
+    /// What else may stand in the place of a [`Sign::Mark`].
+    pub other_marks: Vec<u8>,
     pub indented: bool,
     pub ignores_blanks: bool,
     pub skips_blank_lines: bool,
@@ -96,7 +98,9 @@ impl Section {
     #[inline]
     pub fn is_keyword(&self, line: &[u8]) -> bool {
         match &self.sign {
-            Sign::Mark(mark) => line.get(self.indent(line)) == Some(mark),
+            Sign::Mark(mark) => line
+                .get(self.indent(line))
+                .is_some_and(|first| first == mark || self.other_marks.iter().any(|other| other == first)),
             Sign::Letter => line.get(self.indent(line)).is_some_and(u8::is_ascii_alphabetic),
             Sign::Pattern(pattern) => pattern.is_match(line),
         }

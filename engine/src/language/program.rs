@@ -72,6 +72,8 @@ pub(crate) struct Comments {
     pub marks: Vec<(Vec<u8>, CommentPlace)>,
     /// The first bytes of the marks that may stand after the first column.
     pub inner: Vec<u8>,
+    /// The words that start a line which only looks like a comment.
+    pub exceptions: Vec<Vec<u8>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -209,6 +211,7 @@ impl Statement {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Report {
+    Fatal,
     Error,
     Warning,
     NotUnderstood,

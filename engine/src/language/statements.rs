@@ -257,6 +257,10 @@ impl<'a> Compiler<'a> {
             words => Expr::template(words, &self.set.tables, &mut |name| self.variables.read(name)),
         };
         let kind = match tag.name.as_str() {
+            "error" if tag.flag("fatal") => {
+                self.variables.note_effect();
+                Report::Fatal
+            }
             "error" => Report::Error,
             "warning" => Report::Warning,
             _ if tag.flag("harmless") => Report::Harmless,

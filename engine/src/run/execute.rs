@@ -288,6 +288,10 @@ impl<'s> Machine<'s> {
         let (text, position) =
             (self.value(text)?.to_string(), at.map_or(self.record, |slot| self.positions[slot]));
         match kind {
+            Report::Fatal => {
+                self.report(Diagnostic::new(Severity::Mesh, position, text));
+                return Err(self.stop(true));
+            }
             Report::Error if self.is_spoiled => return Err(Stop::Record),
             Report::Error => return Err(self.report(self.diagnostic(position, text))),
             Report::Warning => self.warn(position, text),

@@ -104,7 +104,7 @@ fn data_length(line: &[u8], comments: &Comments) -> Option<usize> {
     for (mark, place) in &comments.marks {
         let text = if *place == CommentPlace::Start { line } else { line.trim_ascii_start() };
         if text.first() == mark.first() && text.starts_with(mark) {
-            return None;
+            return is_exception(text, comments).then_some(line.len());
         }
     }
     let has_mark = match comments.inner[..] {
@@ -116,6 +116,11 @@ fn data_length(line: &[u8], comments: &Comments) -> Option<usize> {
             .any(|m| memchr::memchr3(m[0], m[m.len() / 2], m[m.len() - 1], line).is_some()),
     };
     Some(if has_mark { inner_comment(line, comments).unwrap_or(line.len()) } else { line.len() })
+}
+
+fn is_exception(text: &[u8], comments: &Comments) -> bool {
+    let word = || text.split(|&byte| is_blank(byte)).next().unwrap_or_default();
+    comments.exceptions.iter().any(|exception| exception.eq_ignore_ascii_case(word()))
 }
 
 fn inner_comment(line: &[u8], comments: &Comments) -> Option<usize> {
