@@ -34,6 +34,8 @@ pub struct ReadOptions {
     pub trace: Option<String>,
     /// Kept up to date while a deck is read.
     pub progress: Progress,
+    /// Whether the file is the mesh that another names.
+    pub(crate) is_named: bool,
 }
 
 /// How far a reading has come. Its clones share one count, so another thread can watch.

@@ -2,6 +2,7 @@
 
 pub(crate) mod column;
 pub(crate) mod convert;
+mod mesh;
 pub(crate) mod record;
 pub(crate) mod runs;
 pub(crate) mod schema;
@@ -13,11 +14,9 @@ pub use schema::{Attribute, Kind, Type};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits::Limits;
 use crate::source::{Position, Sources};
-use crate::value::Value;
-use ferule_model::Model;
 use record::Context;
-use runs::{ElementHeader, NodeHeader, Runs};
-use spelling::Spelling;
+use crate::value::Value;
+use runs::Runs;
 use std::collections::BTreeMap;
 
 /// A scope other than the whole model's.
@@ -146,46 +145,5 @@ impl Draft {
     pub(crate) fn add_scope(&mut self, scope: Scope) -> ScopeId {
         self.scopes.push(scope);
         ScopeId(self.scopes.len() as u32)
-    }
-
-    /// Adds the nodes, elements and groups of a model, as a [`Kind::Mesh`] record asks. Its groups
-    /// are in no space. Messages about any of it point to `position`.
-    pub fn add_mesh(&mut self, mesh: &Model, position: Position) {
-        let context = Context { scope: self.scope, placement: 0 };
-        let run = self.content.runs.node_run(NodeHeader { context, ..NodeHeader::default() });
-        run.id.extend(mesh.nodes.id.iter().map(|id| id.0));
-        run.xyz.extend_from_slice(&mesh.nodes.xyz);
-        run.position.extend(std::iter::repeat_n(position.0, mesh.nodes.len()));
-        let mut nodes = Vec::new();
-        for block in &mesh.blocks {
-            let row = self.content.runs.element_run(ElementHeader {
-                context,
-                spelling: Spelling::plain(block.shape).clone(),
-                formulation: block.formulation,
-                space: runs::Key::Name(block.shape.name().into()),
-                group: runs::Key::None,
-                slender: false,
-            });
-            let run = &mut self.content.runs.elements[row];
-            run.assign(Default::default());
-            for element in (0..block.len()).map(|row| block.element(row)) {
-                nodes.clear();
-                nodes.extend(element.nodes().iter().map(|node| mesh.nodes.id[node.row()].0));
-                run.push(element.id().0, &nodes, position);
-            }
-        }
-        for group in &mesh.groups {
-            let record =
-                Record::new(Kind::Group, position).with("name", group.label.to_string()).with("amend", true);
-            let nodes: Value = group.nodes.iter().map(|node| mesh.nodes.id[node.row()].0).collect();
-            self.add(record.clone().with("nodes", nodes));
-            let mut by_shape = BTreeMap::<_, Vec<u64>>::new();
-            for element in group.elements.iter().filter_map(|&index| mesh.element(index)) {
-                by_shape.entry(element.block.shape).or_default().push(element.id().0);
-            }
-            for (shape, ids) in by_shape {
-                self.add(record.clone().with("elementSpace", shape.name()).with("elements", ids));
-            }
-        }
     }
 }
