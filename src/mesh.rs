@@ -35,7 +35,8 @@ pub(crate) fn read(
 
 /// Reads the mesh of a model in any other format.
 fn read_other(path: &Path, options: &ReadOptions) -> Result<Document, Error> {
-    let own = ReadOptions { limits: options.limits, mesh_is_enough: true, is_named: true, ..Default::default() };
+    let own =
+        ReadOptions { limits: options.limits, mesh_is_enough: true, is_named: true, ..Default::default() };
     let mut document = crate::read(path, &own)?;
     if !document.model.instances.is_empty() {
         return Err(Error::Refused(format!(

@@ -14,8 +14,8 @@ pub use schema::{Attribute, Kind, Type};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::limits::Limits;
 use crate::source::{Position, Sources};
-use record::Context;
 use crate::value::Value;
+use record::Context;
 use runs::Runs;
 use std::collections::BTreeMap;
 

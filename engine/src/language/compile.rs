@@ -278,10 +278,13 @@ impl<'a> Compiler<'a> {
             let pattern = tag
                 .get("pattern")
                 .and_then(|pattern| self.checked(tag.position_of("pattern"), regex(pattern)));
-            let marks = tag.get("start").unwrap_or_default().split_whitespace().map(|mark| match mark.as_bytes() {
-                [byte] => Ok(*byte),
-                _ => Err(format!("start takes ASCII characters with blanks between them, not \"{mark}\"")),
-            });
+            let marks =
+                tag.get("start").unwrap_or_default().split_whitespace().map(|mark| match mark.as_bytes() {
+                    [byte] => Ok(*byte),
+                    _ => {
+                        Err(format!("start takes ASCII characters with blanks between them, not \"{mark}\""))
+                    }
+                });
             let marks: Vec<u8> = self.checked(tag.position_of("start"), marks.collect()).unwrap_or_default();
             let mark = marks.first().copied().or(shared_mark).map(Sign::Mark);
             section.other_marks = marks.into_iter().skip(1).collect();
