@@ -1,18 +1,26 @@
 //! Reads finite element models of any format, and checks, converts, compares or solves them.
 //!
-//! [`read`] gives a [`Document`]: the common [`Model`] and where it came from. [`Document::write`]
-//! writes it in another format, [`solve`] gives its displacements and stresses, and [`compare`] finds what differs between two models. A
-//! [`Template`] is a file parsed once and evaluated for many values of its parameters. The types
-//! of the model's parts are in [`model`].
+//! [`read`] gives a [`Document`]: the common [`Model`] and where it came from. [`Document::solve`]
+//! gives its displacements and stresses, [`Document::write`] writes it in another format, and
+//! [`compare`] finds what differs between two models. An [`Editor`] moves the nodes of a deck in
+//! place, and a [`Template`] is a file parsed once and evaluated for many values of its parameters.
+//! The types of the model's parts are in [`model`].
 //!
 //! ```
+//! // A shipped format needs no options. This deck is read by its user's own rule file.
 //! let mut options = ferule::ReadOptions::default();
-//! options.set.push(("L".into(), "6".into()));
-//! let document = ferule::read("examples/cantilever.yaml", &options)?;
-//! assert_eq!(document.model.nodes.xyz.last(), Some(&[6.0, 0.0, 0.0]));
+//! options.rules = Some("examples/jib.pfr".into());
+//! let document = ferule::read("examples/bracket.jib", &options)?;
+//!
+//! let shapes: Vec<_> = document.model.elements().map(|element| element.block.shape.name()).collect();
+//! assert_eq!(shapes, ["line2", "line2"]);
+//!
+//! let solution = document.solve(&Default::default())?;
+//! let [_, sinking, _] = solution.cases[0].displacement[2];
+//! assert!((sinking + 2.5).abs() < 1e-9);
 //!
 //! # let folder = tempfile::tempdir()?;
-//! # let path = folder.path().join("cantilever.json");
+//! # let path = folder.path().join("bracket.json");
 //! document.write(&path, &Default::default())?;
 //! let copy = ferule::read(&path, &Default::default())?;
 //! assert!(ferule::compare(&document.model, &copy.model, 0.0).is_empty());

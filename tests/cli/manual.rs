@@ -1,0 +1,71 @@
+//! Follows the pages of the manual as a reader would.
+//!
+//! A comment `save: FILE` or `add: FILE` says where the next block goes, and `replace: FILE OLD NEW`
+//! corrects a word. In a `console` block, each line below a command must be among what it prints.
+
+use crate::support::{Folder, Run, assert_near, example, motion, repository_file};
+
+/// Does what a page says, and returns its folder and the number of commands.
+fn follow(page: &str) -> (Folder, usize) {
+    let (folder, text) = (Folder::new(), String::from_utf8(repository_file(page)).unwrap());
+    let (mut lines, mut commands) = (text.lines(), 0);
+    while let Some(line) = lines.next() {
+        let mut block =
+            |skipped| lines.by_ref().skip(skipped).take_while(|line| *line != "```").collect::<Vec<_>>();
+        match line.split(' ').collect::<Vec<_>>()[..] {
+            ["<!--", "save:", file, "-->"] => folder.write(file, block(1).join("\n") + "\n"),
+            ["<!--", "add:", file, "-->"] => {
+                let end = "</format_description>";
+                folder
+                    .write(file, folder.read(file).replace(end, &format!("{}\n{end}", block(1).join("\n"))));
+            }
+            ["<!--", "replace:", file, old, new, "-->"] => {
+                folder.write(file, folder.read(file).replace(old, new))
+            }
+            ["```console"] => {
+                for exchange in block(0).chunk_by(|_, next| !next.starts_with("$ ")) {
+                    converse(&folder, &exchange[0][2..], &exchange[1..]);
+                    commands += 1;
+                }
+            }
+            _ => {}
+        }
+    }
+    (folder, commands)
+}
+
+fn converse(folder: &Folder, command: &str, shown: &[&str]) {
+    let printed = match command.split_once("ferule ") {
+        None => folder.read(command.strip_prefix("cat ").unwrap()),
+        Some((setting, arguments)) => {
+            let run = Run::of(folder.command(arguments.split(' ')).envs(setting.trim().split_once('=')));
+            let fails = shown.iter().any(|line| line.starts_with("error"));
+            assert_eq!(run.status, Some(fails.into()), "{command}: {}", run.stderr);
+            run.stderr + &run.stdout
+        }
+    };
+    for line in shown.iter().filter(|line| **line != "…") {
+        assert!(
+            printed.lines().any(|own| own == *line),
+            "`{command}` does not print `{line}`, but:\n{printed}"
+        );
+    }
+}
+
+#[test]
+fn the_tutorial_ends_with_a_bracket_that_sinks_as_virtual_work_says() {
+    let (folder, commands) = follow("docs/rule-tutorial.md");
+    assert!(commands > 5);
+    assert_eq!(folder.read("bracket.jib").as_bytes(), example("bracket.jib"));
+    folder.write("finished.pfr", example("jib.pfr"));
+    for rules in ["jib.pfr", "finished.pfr"] {
+        let result = folder.run(&format!("solve bracket.jib --rules {rules} --json")).json();
+        let work = (4.0_f64 / 3.0).powi(2) * 4000.0 + (5.0_f64 / 3.0).powi(2) * 3000.0_f64.hypot(4000.0);
+        assert_near(motion(&result, 0, 3)[1], -work * 1e4 / (210_000.0 * 400.0), 1e-12);
+    }
+}
+
+#[test]
+fn one_more_keyword_is_added_as_the_page_on_rules_shows() {
+    assert!(follow("docs/rules.md").1 > 0);
+}
