@@ -196,10 +196,17 @@ impl From<String> for Message {
     }
 }
 
+const LONGEST_CAUSE: usize = 1200;
+
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let clean = |c: char| if c.is_control() && c != '\n' { '\u{FFFD}' } else { c };
-        f.write_str(&self.cause.chars().take(2000).map(clean).collect::<String>())?;
+        // A cause is long when it quotes a long field, so its point is at the end.
+        let mut cause: Vec<char> = self.cause.chars().map(clean).collect();
+        if cause.len() > LONGEST_CAUSE {
+            cause.splice(LONGEST_CAUSE / 2..cause.len() - LONGEST_CAUSE / 2, " … ".chars());
+        }
+        f.write_str(&String::from_iter(cause))?;
         let margin = " ".repeat(self.location.as_ref().map_or(1, |at| at.line.to_string().len()));
         if let Some(Location { file, line, column, text, width }) = &self.location {
             let cut = if *column > SHOWN - 20 { column - SHOWN / 2 } else { 0 };

@@ -140,12 +140,9 @@ impl Sources {
             Bytes::Mapped(unsafe { memmap2::Mmap::map(&file)? })
         } else {
             let mut bytes = Vec::with_capacity(metadata.len() as usize);
-            file.by_ref().take(limits.decompressed_size).read_to_end(&mut bytes)?;
-            if bytes.len() as u64 == limits.decompressed_size && !metadata.is_file() {
-                return Err(io::Error::other(crate::limits::exceeded(
-                    "decompressed-size",
-                    bytes.len() as u64,
-                )));
+            let most = limits.decompressed_size.max(metadata.len());
+            if file.by_ref().take(most.saturating_add(1)).read_to_end(&mut bytes)? as u64 > most {
+                return Err(io::Error::other(crate::limits::exceeded("decompressed-size", most)));
             }
             Bytes::Owned(bytes)
         };

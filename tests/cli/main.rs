@@ -2,6 +2,8 @@
 
 mod command_line;
 mod edit;
+mod limits;
+mod manual;
 mod med;
 mod openbeam;
 mod piper_language;

@@ -349,11 +349,13 @@ impl Expr {
                 let mut list = Vec::with_capacity(items.len());
                 for item in items {
                     match &*item.evaluate(env)? {
-                        Value::List(inner) => list.extend_from_slice(inner),
+                        Value::List(inner) => {
+                            builtins::bounded(list.len() + inner.len(), env.limits())?;
+                            list.extend_from_slice(inner)
+                        }
                         single => list.push(single.clone()),
                     }
                 }
-                builtins::bounded(list.len(), env.limits())?;
                 Value::List(list)
             }
             Self::Index(pair) => match (pair[0].evaluate(env)?, &*pair[1].evaluate(env)?) {

@@ -74,8 +74,9 @@ impl<'s> Machine<'s> {
             Step::Repeat(repeat) => self.repeat(repeat)?,
             Step::While(test, body) => self.do_while(test, body)?,
             Step::Each { item, index, list, body } => {
-                let position = self.position_of(list);
-                for (k, value) in self.value(list)?.items().iter().enumerate() {
+                let (position, items) = (self.position_of(list), self.value(list)?);
+                self.spend_items(items.items().len())?;
+                for (k, value) in items.items().iter().enumerate() {
                     (self.view.slots[*item], self.positions[*item]) = (value.clone(), position);
                     index.iter().for_each(|&index| self.view.slots[index] = k.into());
                     self.run(body)?;
@@ -167,8 +168,10 @@ impl<'s> Machine<'s> {
         (self.record, self.is_spoiled) = (start, false);
         self.clear(&repeat.stale);
         let result = self.run(&repeat.body);
-        if self.view.line.is_unread && self.view.line.position() == start && repeat.times.is_none() {
-            if result.is_ok() {
+        if self.view.line.is_unread && self.view.line.position() == start {
+            if repeat.times.is_some() {
+                return result;
+            } else if result.is_ok() {
                 return Err(self.stuck());
             }
             self.view.line.is_unread = false;
@@ -204,6 +207,14 @@ impl<'s> Machine<'s> {
     fn spend_turn(&mut self) -> Flow {
         self.idle_turns += 1;
         if self.idle_turns > self.view.limits.rule_steps { Err(self.stuck()) } else { Ok(()) }
+    }
+
+    /// Loops over lists may nest, so their items on one line are bounded as one list is.
+    fn spend_items(&mut self, count: usize) -> Flow {
+        let here = self.view.line.position();
+        let before = if self.idle_items.0 == here { self.idle_items.1 } else { 0 };
+        self.idle_items = (here, before + count);
+        bounded(before + count, &self.view.limits).map(drop).map_err(|cause| self.fail(cause))
     }
 
     #[cold]

@@ -198,6 +198,13 @@ impl<'s> Machine<'s> {
         if name.is_empty() {
             return Err(("the name of the file to include is missing".to_owned(), false));
         }
+        let deepest = limits.include_depth.min(DEEPEST);
+        if host.waiting.len() as u64 >= deepest {
+            return Err((
+                format!("includes are nested too deeply: {}", exceeded("include-depth", deepest)),
+                true,
+            ));
+        }
         let mut folders = vec![folder_of(current), host.main_folder.clone()];
         folders.dedup();
         folders.extend(host.folders.iter().cloned());
@@ -230,13 +237,7 @@ impl<'s> Machine<'s> {
                 .collect();
             return Err((format!("a file includes itself: {}", path.join(" -> ")), false));
         }
-        let deepest = limits.include_depth.min(DEEPEST);
-        if open.len() as u64 > deepest {
-            return Err((
-                format!("includes are nested too deeply: {}", exceeded("include-depth", deepest)),
-                true,
-            ));
-        } else if *times > limits.include_repeats {
+        if *times > limits.include_repeats {
             return Err((
                 format!(
                     "\"{name}\" is included too often: {}",

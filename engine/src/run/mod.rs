@@ -186,6 +186,8 @@ struct Machine<'s> {
     is_spoiled: bool,
     /// Loop turns since the last move to another line.
     idle_turns: u64,
+    /// The line at which a loop last ran over a list, and the items of all such loops there.
+    idle_items: (Position, usize),
     options: Vec<options::Given<'s>>,
     spans: Vec<split::Span>,
     nodes: Vec<u64>,
@@ -212,6 +214,7 @@ impl<'s> Machine<'s> {
             statement: Position::default(),
             is_spoiled: false,
             idle_turns: 0,
+            idle_items: Default::default(),
             options: Vec::new(),
             spans: Vec::new(),
             nodes: Vec::new(),
