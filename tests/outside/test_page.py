@@ -123,8 +123,9 @@ class Page(InFolder):
 
     def test_names_from_the_file_stay_text(self):
         model = self.model(EXAMPLES / "portal-frame.yaml")
-        model["title"] = model["parts"][0]["label"] = model["cases"][0]["label"] = MARKUP
-        model["cases"].append({"label": "other"})
+        model["title"] = MARKUP
+        model["parts"][0]["label"] = model["cases"][0]["label"] = {"name": MARKUP}
+        model["cases"].append({"label": {"name": "other"}})
         model["not_understood"] = [{"name": MARKUP, "count": 1, "harmless": True}]
         (self.folder / "named.json").write_text(json.dumps(model))
         self.report(self.folder / "named.json")

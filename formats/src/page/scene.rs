@@ -229,7 +229,8 @@ fn piece_name(model: &Model, piece: Piece) -> String {
             let named = section.into_iter().chain(material).filter(|(_, label)| **label != Label::default());
             let words =
                 named.map(|(what, label)| label.name.clone().unwrap_or_else(|| format!("{what} {label}")));
-            words.reduce(|a, b| format!("{a}, {b}")).unwrap_or_else(|| format!("part {}", row + 1))
+            let join = |a: String, b: String| if a == b { a } else { format!("{a}, {b}") };
+            words.reduce(join).unwrap_or_else(|| format!("part {}", row + 1))
         }
     }
 }

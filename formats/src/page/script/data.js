@@ -35,7 +35,7 @@ async function readData() {
 function rounded(value, digits = 4) {
   const nearest = Number(value.toPrecision(digits));
   const size = Math.abs(nearest);
-  return size === 0 || (size >= 1e-3 && size < 1e6) ? String(nearest) : nearest.toExponential().replace("e+", "e");
+  return size === 0 || (size >= 1e-3 && size < 1e5) ? String(nearest) : nearest.toExponential().replace("e+", "e");
 }
 
 /** A node or an element as its file would name it. */

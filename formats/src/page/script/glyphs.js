@@ -39,7 +39,8 @@ function buildGlyphs(symbols, positions, isShown, outward) {
       const anchor = blend((vertex) => pointAt(positions, vertex));
       const outline = OUTLINES[kind](sizes[k] / largest);
       let axis = unit([...vectorAt(k)]);
-      const pulls = dot(axis, blend(outward)) > 0.3;
+      // A row of arrows along a member stays on one side of it.
+      const pulls = !kind.startsWith("spread") && dot(axis, blend(outward)) > 0.3;
       if (pulls && isSupport) axis = times(axis, -1);
       const tip = pulls && !isSupport ? outline.at(-1)[0] : 0;
       const across = unit(cross(axis, Math.abs(axis[2]) < 0.9 ? [0, 0, 1] : [1, 0, 0]));
