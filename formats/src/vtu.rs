@@ -143,7 +143,10 @@ pub fn write<W: Write>(model: &Model, solution: Option<&Solution>, out: &mut W) 
     section(out, "Cells", "", |arrays| {
         arrays.scalars(
             "connectivity",
-            model.blocks.iter().flat_map(|block| &block.nodes).map(|node| i64::from(node.0)),
+            model.elements().flat_map(|element| {
+                let nodes = element.nodes();
+                (0..nodes.len()).map(move |place| i64::from(nodes[vtk_place(element.block.shape, place)].0))
+            }),
         )?;
         let ends = model.elements().scan(0, |end, element| {
             *end += element.block.shape.node_count() as i64;
@@ -247,6 +250,12 @@ fn cell_data(arrays: &mut Arrays<'_, impl Write>, model: &Model, cases: &[CaseRe
         arrays.some(named("spring_forces"), &["fx", "fy", "fz", "mx", "my", "mz"], size, springs)?;
     }
     Ok(())
+}
+
+/// The model winds a wedge as VTK long documented it, which VTK 9.7 measures as inside out.
+fn vtk_place(shape: Shape, place: usize) -> usize {
+    const MIRRORED: [usize; 15] = [0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13];
+    if shape.linear() == Shape::Wedge6 { MIRRORED[place] } else { place }
 }
 
 fn cell_type(shape: Shape) -> u8 {

@@ -6,7 +6,7 @@ use std::fmt;
 /// The geometry of an element.
 ///
 /// Seen from the rest of the solid, the base (0, 1, 2[, 3]) of a tetrahedron, pyramid or
-/// hexahedron runs anticlockwise. A wedge's base (0, 1, 2) runs clockwise, as VTK documents it.
+/// hexahedron runs anticlockwise. A wedge's base (0, 1, 2) runs clockwise, as VTK 8 documents it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[allow(missing_docs)]

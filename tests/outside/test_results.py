@@ -89,8 +89,8 @@ class Results(InFolder):
     def test_names_stay_text(self):
         name = "</DataArray><b a=\"&amp;\">é"
         model = self.model(EXAMPLES / "portal-frame.yaml")
-        model["cases"][0]["label"] = name
-        model["groups"] = [{"label": name, "nodes": [1]}]
+        model["cases"][0]["label"] = {"name": name}
+        model["groups"] = [{"label": {"name": name}, "nodes": [1]}]
         self.ferule("solve", self.write_model(model))
         points = self.grid("made.vtu").GetPointData()
         self.assertEqual(vtk_to_numpy(points.GetArray(f"group {name}")).tolist(), [0, 1, 0, 0])
