@@ -116,6 +116,8 @@ const SELECTION: &[Attribute] = attributes! {
     "elementSpace" Text, "The space of the element ids; by default, all spaces.";
     "parts" Id(K::Part), "Parts, standing for their elements.";
     "partRanges" Id(K::Part), "Pairs of first and last part id.";
+    "withMaterials" Id(K::Material), "Materials, standing for the parts that have them.";
+    "withSections" Id(K::Section), "Sections, standing for the parts that have them.";
     "groups" Id(K::Group), "Groups in any of `groupSpaces`, or in none.";
     "groupSpaces" Text, "The spaces of `groups`.";
     "step" Number, "The step of the ranges; 1 by default.";
@@ -133,7 +135,8 @@ const ACTION: &[Attribute] = attributes! {
     "set" Set, "The set that it belongs to. Without one it acts in every case.";
     "tag" Text, "Where a case follows another, it replaces what it inherits with the same tag on the same nodes or elements.";
     "scale" Number, "A factor; 1 by default.";
-    "curve" Id(K::Curve), "A curve whose value at the model's `time` is another factor.";
+    "curve" Id(K::Curve), "A curve whose value is another factor.";
+    "time" Number, "Where it reads its curve; by default, at the model's `time`.";
 };
 
 const MEMBER: &[Attribute] = attributes! {
@@ -233,6 +236,7 @@ kinds! {
         "shear" Word(&["profile", "factors", "rigid"]), "A beam's shear areas: the profile's own times `shearFactors`, the area times them, or infinite.";
         "shearFactors" Number, "Along local y and z.";
         "stiffness" Number, "A spring's rate, or six.";
+        "stiffnessOf" Id(K::Section), "Instead, another section, whose `stiffness` it shares.";
         "freedoms" Freedoms, "A scalar spring's freedom at each node.";
         "at" Number, "Where a bush lies between its nodes; 0.5 by default.";
         "mass" Number, "A point mass.";

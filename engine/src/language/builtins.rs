@@ -1,6 +1,6 @@
 //! The functions of lists, vectors and text that rules can use.
 
-use super::expression::{equal, number};
+use super::expression::{equal, items_or_blank, number};
 use crate::draft::convert::{freedoms, vector};
 use crate::limits::{Limits, exceeded};
 use crate::number::any_value;
@@ -38,13 +38,7 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         2,
         MANY,
         "Whether `x` equals one of the others, or an item of one.",
-        |x, _| {
-            let has = |other: &Value| match other {
-                Value::List(items) => items.iter().any(|item| equal(&x[0], item)),
-                single => equal(&x[0], single),
-            };
-            Ok(x[1..].iter().any(|other| has(other)).into())
-        },
+        |x, _| Ok(x[1..].iter().flat_map(|list| items_or_blank(list)).any(|item| equal(&x[0], item)).into()),
     ),
     builtin("near(a, b)", 2, 2, "Whether numbers, or lists of them, agree to nine digits.", |x, _| {
         let (a, b) = (numbers(&x[0])?, numbers(&x[1])?);
@@ -147,6 +141,13 @@ pub(crate) const BUILTINS: &[Builtin] = &[
         Ok(geometry::cross(vector(&x[0])?, vector(&x[1])?).into())
     }),
     builtin(
+        "rectangles(list)",
+        1,
+        1,
+        "A, Iy, Iz, Iyz, J and the centroid's y and z of an open outline. The list has, for each rectangle, y and z of its centre, then its extents along y and z.",
+        rectangles,
+    ),
+    builtin(
         "text(a, …)",
         0,
         MANY,
@@ -223,6 +224,22 @@ pub(crate) fn bounded_text(text: String, limits: &Limits) -> Result<Value, Strin
 
 fn numbers(list: &Value) -> Result<Vec<f64>, String> {
     list.items().iter().map(number).collect()
+}
+
+fn rectangles(x: &[Cow<'_, Value>], _: &Limits) -> Result<Value, String> {
+    let sizes = numbers(&x[0])?;
+    let (pieces, []) = sizes.as_chunks::<4>() else { return Err("a rectangle needs four numbers".to_owned()) };
+    let total = |of: &dyn Fn([f64; 4]) -> f64| pieces.iter().map(|&p| p[2] * p[3] * of(p)).sum::<f64>();
+    let area = total(&|_| 1.0);
+    if area <= 0.0 || pieces.iter().any(|piece| piece[2].min(piece[3]) < 0.0) {
+        return Err("these dimensions make no outline".to_owned());
+    }
+    let (cy, cz) = (total(&|[y, ..]| y) / area, total(&|[_, z, ..]| z) / area);
+    let iy = total(&|[_, z, _, height]| height * height / 12.0 + (z - cz) * (z - cz));
+    let iz = total(&|[y, _, width, _]| width * width / 12.0 + (y - cy) * (y - cy));
+    let iyz = total(&|[y, z, ..]| (y - cy) * (z - cz));
+    let iyz = if iyz.abs() < 1e-12 * (iy + iz) { 0.0 } else { iyz };
+    Ok([area, iy, iz, iyz, total(&|[.., a, b]| a.min(b).powi(2) / 3.0), cy, cz].into())
 }
 
 fn slice(x: &[Cow<'_, Value>], _: &Limits) -> Result<Value, String> {

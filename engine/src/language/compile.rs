@@ -290,7 +290,11 @@ impl<'a> Compiler<'a> {
             section.other_marks = marks.into_iter().skip(1).collect();
             section.name = tag.get("section").unwrap_or("-").to_owned();
             section.sign = pattern.map(Sign::Pattern).or(mark).unwrap_or_default();
-            section.indented = tag.flag("indented");
+            section.indent = match tag.get("indented") {
+                Some("true") => usize::MAX,
+                Some("lead") => self.set.layouts[0].lead.saturating_sub(1),
+                _ => 0,
+            };
             section.ignores_blanks = tag.get("blanks") == Some("ignore");
             section.skips_blank_lines = tag.get("blankLines") == Some("skip");
             section.inline = tag.get("data") == Some("inline");

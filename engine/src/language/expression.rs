@@ -385,7 +385,7 @@ impl Expr {
     }
 }
 
-fn items_or_blank(value: &Value) -> &[Value] {
+pub(super) fn items_or_blank(value: &Value) -> &[Value] {
     if value.items().is_empty() { &[Value::Blank] } else { value.items() }
 }
 
@@ -431,9 +431,6 @@ fn binary(operator: Operator, a: &Value, b: &Value, limits: &Limits) -> Result<V
     Ok(match (operator, a, b) {
         (Equal, ..) => equal(a, b).into(),
         (Unequal, ..) => (!equal(a, b)).into(),
-        (Add, Value::Text(_), _) | (Add, _, Value::Text(_)) => {
-            builtins::bounded_text(format!("{a}{b}"), limits)?
-        }
         (_, Value::List(_), _) | (_, _, Value::List(_)) => {
             let nth = |value: &Value, k: usize| {
                 if let Value::List(items) = value {
@@ -449,6 +446,9 @@ fn binary(operator: Operator, a: &Value, b: &Value, limits: &Limits) -> Result<V
                     .map(|k| binary(operator, &nth(a, k), &nth(b, k), limits))
                     .collect::<Result<_, _>>()?,
             )
+        }
+        (Add, Value::Text(_), _) | (Add, _, Value::Text(_)) => {
+            builtins::bounded_text(format!("{a}{b}"), limits)?
         }
         _ => {
             let exact = whole(a).zip(whole(b)).and_then(|(a, b)| match operator {

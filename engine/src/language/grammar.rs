@@ -41,7 +41,7 @@ pub(crate) const FILE: &[Element] = elements! {
         "section" "" "The section that this describes. A deck starts in the one without a name."
         "start" "" "The character that starts every keyword line and no other line, or several with blanks between them."
         "pattern" "" "Instead, a regex that keyword lines match."
-        "indented" "true|false" "Blanks may come before a keyword."
+        "indented" "true|false|lead" "Blanks may come before a keyword; with `lead`, fewer than the layout's lead."
         "blanks" "count|ignore" "Whether blanks inside keywords and option names mean anything."
         "blankLines" "keep|skip" "Whether a blank line is a card of defaults (the default) or nothing."
         "data" "below|inline" "Whether a rule's first card is the line below the keyword (the default) or the rest of its line."
@@ -149,6 +149,7 @@ pub(crate) const STATEMENTS: &[Element] = elements! {
         "!file" "" "An expression for its path."
         "motion" "" "The id of the motion that places it."
         "scale" "" "A factor for its coordinates."
+        "data" "true|false" "The file holds this keyword's next lines."
     } r#"<includeFile file="path">node = 1000; element = 1000</includeFile>"#;
     "includePath" [""] "Adds a folder in which includes are sought." { "!folder" "" "An expression for it." }
         r#"<includePath folder="path"/>"#;

@@ -45,7 +45,8 @@ pub(crate) struct Section {
     pub sign: Sign,
     /// What else may stand in the place of a [`Sign::Mark`].
     pub other_marks: Vec<u8>,
-    pub indented: bool,
+    /// The most blanks that may come before a keyword.
+    pub indent: usize,
     pub ignores_blanks: bool,
     pub skips_blank_lines: bool,
     pub inline: bool,
@@ -91,7 +92,9 @@ impl Section {
 
     #[inline]
     pub fn indent(&self, line: &[u8]) -> usize {
-        if self.indented { line.iter().take_while(|&&byte| is_blank(byte)).count() } else { 0 }
+        // A tab is as good as any number of blanks.
+        let counts = |&&byte: &&u8| byte == b' ' || (byte == b'\t' && self.indent == usize::MAX);
+        line.iter().take(self.indent).take_while(counts).count()
     }
 
     /// Whether a line starts a keyword, known or not.

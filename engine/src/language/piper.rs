@@ -225,6 +225,7 @@ impl<'a> Compiler<'a> {
                 self.variables.note_effect();
                 let file = self.required(tag, "setFile").map(|file| self.operand(file))?;
                 Step::Include(Box::new(Include {
+                    is_data: false,
                     file,
                     motion: Expr::BLANK,
                     scale: Expr::BLANK,

@@ -358,4 +358,6 @@ pub(crate) struct Include {
     pub motion: Expr,
     pub scale: Expr,
     pub offsets: Vec<(Kind, Expr)>,
+    /// Whether the rule goes on reading its cards in the file.
+    pub is_data: bool,
 }

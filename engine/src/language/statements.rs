@@ -237,7 +237,9 @@ impl<'a> Compiler<'a> {
                     let (name, _, text) = self.checked(tag.position, assignment(clause))?;
                     Some((self.kind(tag.position, name)?, self.expression(tag.position, text)))
                 });
-                Step::Include(Box::new(Include { file, motion, scale, offsets: offsets.collect() }))
+                let (offsets, is_data) = (offsets.collect(), tag.flag("data"));
+                self.set.sections.iter_mut().for_each(|section| section.has_interrupts |= is_data);
+                Step::Include(Box::new(Include { file, motion, scale, offsets, is_data }))
             }
             "includePath" => Step::IncludePath(self.attribute_or_blank(tag, "folder")),
             "scope" => Step::Scope {

@@ -25,7 +25,7 @@ impl<'a> Resolver<'a> {
         let scale = self.number(item, "scale").unwrap_or(1.0);
         let Some(curve) = self.reference(item, "curve", Kind::Curve) else { return scale };
         let setting = self.items[Kind::Setting as usize].iter().copied().rfind(|setting| setting.has("time"));
-        let time = setting.and_then(|setting| self.number(setting, "time")).unwrap_or(1.0);
+        let time = self.number(item, "time").or_else(|| self.number(setting?, "time")).unwrap_or(1.0);
         let value = interpolate(&self.model.curves[curve].points, time);
         if value.is_none() {
             self.not_understood(item, "a load curve without points in rising order");

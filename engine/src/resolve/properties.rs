@@ -100,6 +100,8 @@ impl<'a> Resolver<'a> {
 
     fn section(&mut self, item: Item<'a>) -> Option<SectionKind> {
         let added_mass = self.number(item, "addedMass").unwrap_or(0.0);
+        let other = self.reference(item, "stiffnessOf", Kind::Section);
+        let rated = other.map_or(item, |row| self.items[Kind::Section as usize][row]);
         Some(match self.word(item, "type")? {
             "plate" => {
                 let mut plate = Plate::new(self.number(item, "thickness").unwrap_or(0.0));
@@ -136,7 +138,7 @@ impl<'a> Resolver<'a> {
                 self.properties.measures.insert(SectionIndex::new(self.model.sections.len()), measure);
                 return None;
             }
-            "axial" => SectionKind::Spring(Spring::Axial(self.array::<1>(item, "stiffness")[0])),
+            "axial" => SectionKind::Spring(Spring::Axial(self.array::<1>(rated, "stiffness")[0])),
             "scalar" => {
                 let given = item.record.get("freedoms").items().iter();
                 let ends: Vec<Freedom> =
@@ -146,13 +148,13 @@ impl<'a> Resolver<'a> {
                 }
                 let freedoms = [*ends.first()?, *ends.last()?];
                 SectionKind::Spring(Spring::Scalar {
-                    stiffness: self.array::<1>(item, "stiffness")[0],
+                    stiffness: self.array::<1>(rated, "stiffness")[0],
                     freedoms,
                 })
             }
-            "diagonal" => SectionKind::Spring(Spring::Diagonal(self.array(item, "stiffness"))),
+            "diagonal" => SectionKind::Spring(Spring::Diagonal(self.array(rated, "stiffness"))),
             "bush" => SectionKind::Spring(Spring::Bush {
-                stiffness: self.array(item, "stiffness"),
+                stiffness: self.array(rated, "stiffness"),
                 at: self.number(item, "at").unwrap_or(0.5),
             }),
             "mass" => SectionKind::Mass {

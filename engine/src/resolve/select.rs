@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Severity, suggestion};
 use crate::draft::runs::Key;
 use crate::draft::{Kind, ScopeId, convert, schema};
 use crate::value::Value;
-use ferule_model::{ElementIndex, GroupIndex, NodeIndex, PartIndex};
+use ferule_model::{ElementIndex, GroupIndex, NodeIndex, Part, PartIndex};
 use foldhash::{HashMap, HashSet};
 use std::cell::OnceCell;
 
@@ -230,6 +230,17 @@ impl<'a> Resolver<'a> {
             let parts =
                 self.model.parts.iter().enumerate().filter(|(_, part)| part.label.id.is_some_and(within));
             selected.parts.extend(parts.map(|(row, _)| PartIndex::new(row)));
+        }
+        for (attribute, kind) in [("withMaterials", Kind::Material), ("withSections", Kind::Section)] {
+            for name in item.listed(attribute) {
+                let Some(wanted) = self.look_up(item, attribute, kind, name) else { continue };
+                let has = |part: &Part| match kind {
+                    Kind::Material => part.material.is_some_and(|material| material.row() == wanted),
+                    _ => part.section.is_some_and(|section| section.row() == wanted),
+                };
+                let parts = self.model.parts.iter().enumerate().filter(|(_, part)| has(part));
+                selected.parts.extend(parts.map(|(row, _)| PartIndex::new(row)));
+            }
         }
         deduplicate(&mut selected.parts);
         for part in &selected.parts {

@@ -95,7 +95,12 @@ impl<'a> Resolver<'a> {
                     .get(number as usize - 1)
                     .ok_or_else(|| format!("element {id} has no side {number}"))?;
                 let matches = |side: &Side| same_members(shape.corners(*side).unwrap_or_default(), corners);
-                Ok(boundary(shape).into_iter().find(matches).map(|side| picked(index, side)))
+                // A surface's own face is its back where the format walks around it the other way.
+                let face = itself(shape).filter(matches).map(|side| PickedSide {
+                    reversed: corners.len() > 2 && usize::from(corners[0] + 1) % corners.len() != corners[1].into(),
+                    ..picked(index, side)
+                });
+                Ok(face.or_else(|| boundary(shape).into_iter().find(matches).map(|side| picked(index, side))))
             }
             // A bare marker stands for the side that it lies on, whose normal points outward.
             (None, Some(side)) if is_bare_marker(element) => {

@@ -165,7 +165,7 @@ impl<'s> Machine<'s> {
                     (encoding::text(self.view.line.bytes()).into(), self.view.line.position(), false);
             }
         }
-        _ = self.enter(&name, self.record, self.file.clone());
+        _ = self.enter(&name, self.record, self.file.clone(), false);
     }
 
     pub(super) fn include(&mut self, include: &'s Include) -> Flow {
@@ -188,7 +188,7 @@ impl<'s> Machine<'s> {
             host.draft.placements.push(placement);
             file.placement = host.draft.placements.len() as u32;
         }
-        self.enter(&name, position, file)
+        self.enter(&name, position, file, include.is_data)
     }
 
     /// The fault, and whether reading should end because a limit is passed.
@@ -249,7 +249,7 @@ impl<'s> Machine<'s> {
         Ok(source)
     }
 
-    fn enter(&mut self, name: &str, position: Position, file: FileState) -> Flow {
+    fn enter(&mut self, name: &str, position: Position, file: FileState, is_data: bool) -> Flow {
         let name = name.trim().trim_matches(['\'', '"']);
         if self.watch_include(name) {
             return Ok(());
@@ -266,6 +266,11 @@ impl<'s> Machine<'s> {
             self.watch_opened(name, source, position, || {
                 nearby.iter().any(|folder| find_file(folder, name).is_some())
             });
+        }
+        if is_data {
+            self.view.line.is_unread &= !self.view.line.is_head;
+            self.suspend(source, file);
+            return Ok(());
         }
         let rule = self.view.head.rule;
         if let Some(host) =
