@@ -228,7 +228,9 @@ fn numbers(list: &Value) -> Result<Vec<f64>, String> {
 
 fn rectangles(x: &[Cow<'_, Value>], _: &Limits) -> Result<Value, String> {
     let sizes = numbers(&x[0])?;
-    let (pieces, []) = sizes.as_chunks::<4>() else { return Err("a rectangle needs four numbers".to_owned()) };
+    let (pieces, []) = sizes.as_chunks::<4>() else {
+        return Err("a rectangle needs four numbers".to_owned());
+    };
     let total = |of: &dyn Fn([f64; 4]) -> f64| pieces.iter().map(|&p| p[2] * p[3] * of(p)).sum::<f64>();
     let area = total(&|_| 1.0);
     if area <= 0.0 || pieces.iter().any(|piece| piece[2].min(piece[3]) < 0.0) {

@@ -97,7 +97,8 @@ impl<'a> Resolver<'a> {
                 let matches = |side: &Side| same_members(shape.corners(*side).unwrap_or_default(), corners);
                 // A surface's own face is its back where the format walks around it the other way.
                 let face = itself(shape).filter(matches).map(|side| PickedSide {
-                    reversed: corners.len() > 2 && usize::from(corners[0] + 1) % corners.len() != corners[1].into(),
+                    reversed: corners.len() > 2
+                        && usize::from(corners[0] + 1) % corners.len() != corners[1].into(),
                     ..picked(index, side)
                 });
                 Ok(face.or_else(|| boundary(shape).into_iter().find(matches).map(|side| picked(index, side))))
