@@ -1,5 +1,6 @@
 //! End-to-end tests through the binary: a module for each topic.
 
+mod any_input;
 mod command_line;
 mod edit;
 mod limits;

@@ -1,0 +1,160 @@
+//! What holds for any input. The random ones come from a fixed seed.
+
+use crate::support::{Folder, Run, example, repository_file};
+use ferule_engine::{Catalogue, Draft, Reading, RuleSet, Severity, Source, Sources};
+use std::fmt::Write;
+use std::sync::Arc;
+
+/// Every shipped rule set, with the deck of each of its examples.
+fn shipped_examples() -> Vec<(RuleSet, Vec<String>)> {
+    let catalogue = Catalogue::new(ferule_rules::SHIPPED, &[]);
+    let deck = |rest: &str| {
+        let text = rest.split_once("\">").unwrap().1.split_once("</example>").unwrap().0;
+        let text =
+            text.replace("&#10;", "\n").replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&");
+        let lines = text.trim_start_matches('\n').trim_end().lines();
+        let indent = lines.clone().filter_map(|line| line.find(|c| c != ' ')).min().unwrap_or(0);
+        lines.flat_map(|line| [line.get(indent..).unwrap_or_default(), "\n"]).collect()
+    };
+    let examples = |text: String| text.split("<example gives").skip(1).map(deck).collect();
+    catalogue
+        .formats()
+        .map(|format| (catalogue.load(format).unwrap(), examples(format.text().unwrap())))
+        .collect()
+}
+
+/// Resolves some bytes and, if they are without fault, solves them. Says whether they were.
+fn is_accepted(bytes: &[u8], fill: impl FnOnce(Draft, Arc<Source>) -> Draft) -> bool {
+    let mut sources = Sources::default();
+    let Ok(source) = sources.add("input".as_ref(), bytes.to_vec(), &Default::default()) else { return false };
+    let draft = fill(Draft::new(sources, Default::default()), source);
+    let resolved = draft.resolve(&[]);
+    assert!(resolved.diagnostics.iter().all(|found| !found.locate(&draft.sources).to_string().is_empty()));
+    if resolved.diagnostics.count(Severity::Mesh) == 0 {
+        assert_eq!(
+            resolved.model.validate().map_err(|fault| fault.to_string()),
+            Ok(()),
+            "{}",
+            bytes.escape_ascii()
+        );
+    }
+    !resolved.diagnostics.has_faults() && {
+        ferule::solve(&resolved.model, &Default::default()).ok();
+        true
+    }
+}
+
+/// A text cut at each byte, then with one word at a time replaced by a troublesome one.
+fn damaged(text: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    const WORDS: [&str; 8] = ["", "0", "-1", "1e308", "nan", "999999999999999999", "x", "\n"];
+    let mut random = fastrand::Rng::with_seed(1);
+    let is_word = |at: usize| text.get(at).is_some_and(u8::is_ascii_alphanumeric);
+    let starts = (0..text.len()).filter(move |&at| is_word(at) && !is_word(at.wrapping_sub(1)));
+    let replaced = starts.map(move |start| {
+        let end = (start..).find(|&at| !is_word(at)).unwrap();
+        [&text[..start], random.choice(WORDS).unwrap().as_bytes(), &text[end..]].concat()
+    });
+    (0..text.len()).map(|length| text[..length].to_vec()).chain(replaced)
+}
+
+#[test]
+fn a_deck_that_is_cut_at_any_byte_or_damaged_never_panics() {
+    for (rules, decks) in shipped_examples() {
+        let outcomes = decks.iter().flat_map(|deck| damaged(deck.as_bytes())).map(|bytes| {
+            is_accepted(&bytes, |draft, source| rules.read(draft, &[source], &Reading::default()))
+        });
+        assert!(outcomes.filter(|is_accepted| !is_accepted).count() > 0, "{}", rules.name());
+    }
+}
+
+#[test]
+fn a_model_in_yaml_that_is_cut_at_any_byte_or_damaged_never_panics() {
+    for text in [example("cantilever.yaml"), example("portal-frame.yaml"), example("table.yaml")] {
+        let outcomes: Vec<bool> = damaged(&text)
+            .map(|bytes| {
+                is_accepted(&bytes, |mut draft, source| {
+                    ferule_formats::yaml::read(&mut draft, &source, None);
+                    draft
+                })
+            })
+            .collect();
+        assert!(outcomes.contains(&true) && outcomes.contains(&false));
+    }
+}
+
+#[test]
+fn a_json_model_or_a_med_mesh_that_is_cut_short_gives_no_shorter_model() {
+    let (json, med) = (repository_file("tests/data/version-1.json"), example("plate.med"));
+    assert!(
+        (0..json.trim_ascii_end().len()).all(|length| ferule_formats::json::read(&json[..length]).is_err())
+    );
+    let read = |length: usize| ferule_formats::med::read(med[..length].to_vec(), None, 1 << 24);
+    let whole = read(med.len()).unwrap().model;
+    for length in (0..med.len()).step_by(97) {
+        // HDF5 leaves spare room at the end.
+        assert!(read(length).ok().is_none_or(|mesh| mesh.model == whole), "{length}");
+    }
+}
+
+#[test]
+fn the_order_of_records_changes_nothing() {
+    let keywords = "*PARAMETER\nRL,2\n*PARAMETER_EXPRESSION\nRH,L/4\n*NODE\n1,0,0,0\n*NODE\n2,&L,0,0\n*NODE\n3,0,&H,0\n\
+        *ELEMENT_SHELL\n1,1,1,2,3,3\n*PART\nSheet\n1,2,3\n*SECTION_SHELL\n2,16\n0.1\n*MAT_ELASTIC\n3,1,200,0.3\n\
+        *SET_NODE_LIST\n4\n1,3\n*SET_NODE_ADD\n5\n4\n*BOUNDARY_SPC_SET\n5,0,1,1,1,1,1,1\n\
+        *DEFINE_CURVE\n6\n0,1\n9,1\n*LOAD_NODE_POINT\n2,3,6,-5\n";
+    let records = "- NODE: {id: 1, xyz: [0, 0, 0], rotID: 3}\n- NODE: {id: 2, xyz: [2, 0, 0]}\n\
+        - PCOORDSYS: {rotID: 3, O: [0, 0, 0], X: [0, 1, 0], Z: [0, 0, 1]}\n- PIPE: {geoID: 1, D_o: 0.2, T: 0.01}\n\
+        - BEAM: {elemID: 1, nodes: [1, 2], material: 1, geoID: 1}\n- ISOMATERIAL: {matID: 1, Emod: 9, poisson: 0.3}\n\
+        - NODESET: {name: a, nodes: 1}\n- NODESET: {name: b, set: a}\n- SUPPORT: {set: b, ix: 1}\n\
+        - NODELOAD: {loadCaseID: 2, nodeID: 2, fz: 1}\n- NODELOAD: {loadCaseID: 1, nodeID: 2, fx: 1}\n\
+        - LOADCOMB: {loadCombID: 3, factors: {1: 2, 2: 5}}\n";
+    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(2));
+    for (name, head, text, mark) in [("a.k", "", keywords, "*"), ("a.yaml", "STRUCTURE:\n", records, "- ")] {
+        let read = |pieces: &[&str]| {
+            folder.write(name, [head, mark, &pieces.join(mark)].concat());
+            ferule::read(folder.path(name), &Default::default()).unwrap().model
+        };
+        let mut pieces: Vec<&str> = text.split(mark).skip(1).collect();
+        let first = read(&pieces);
+        for _ in 0..50 {
+            random.shuffle(&mut pieces);
+            assert_eq!(ferule::compare(&first, &read(&pieces), 0.0), [], "{pieces:?}");
+        }
+    }
+}
+
+#[test]
+fn many_threads_give_the_same_model_and_the_same_errors_as_one() {
+    const COUNT: usize = 12_000;
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut ids: Vec<usize> = (1..=COUNT).map(|k| 7 * k).collect();
+    random.shuffle(&mut ids);
+    let (mut keywords, mut bulk) = ("*NODE\n".to_owned(), "BEGIN BULK\n".to_owned());
+    for id in &ids {
+        let (x, y, remark) =
+            (random.f64(), random.f64(), if random.u8(..) < 9 { "$ a remark\n" } else { "" });
+        writeln!(keywords, "{remark}{id:8}{x:16.9}{y:16.9}").unwrap();
+        writeln!(bulk, "{remark}GRID*   {id:16}{:16}{x:16.9}{y:16.9}\n*       {:16.1}", "", 0.0).unwrap();
+    }
+    keywords += "*ELEMENT_SOLID\n";
+    for (nodes, id) in ids.windows(4).zip(1..) {
+        let fields: String = nodes.iter().map(|node| format!("{node:8}")).collect();
+        writeln!(keywords, "{id:8}{:8}{}{fields}", 1 + id / 5000, if random.bool() { "\n" } else { "" })
+            .unwrap();
+        writeln!(bulk, "CTETRA  {id:8}{:8}{fields}", 1 + id / 5000).unwrap();
+    }
+    for (name, sound) in [("a.k", keywords), ("a.bdf", bulk)] {
+        for faults in [0, 3, 200] {
+            let mut bytes = sound.clone().into_bytes();
+            (0..faults).for_each(|_| bytes[random.usize(100_000..sound.len())] = b'?');
+            let folder = Folder::with(name, bytes);
+            let [one, many] = ["1", "5"].map(|threads| {
+                let run =
+                    Run::of(folder.command(["convert", name, "a.json"]).env("RAYON_NUM_THREADS", threads));
+                (run.status, run.stderr, std::fs::read(folder.path("a.json")).ok())
+            });
+            assert!(one == many, "{name} with {faults} faults:\n{}\n{}", one.1, many.1);
+            assert_eq!(one.0, Some((faults > 0).into()), "{}", one.1);
+        }
+    }
+}
