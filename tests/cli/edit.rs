@@ -1,6 +1,6 @@
 //! `ferule edit`: new coordinates and parameters, and every other byte as it was.
 
-use crate::support::{Folder, Run};
+use crate::support::{Folder, Run, assert_at};
 use std::fs;
 
 const MAIN: &str = "*KEYWORD\r\n$ a remark  \r\n*INCLUDE\r\nmesh/top.k\r\n*OUR_OWN\r\n 1 2 3\r\n*NODE\r\n\
@@ -25,12 +25,6 @@ fn positions(folder: &Folder, arguments: &str) -> Vec<[f64; 3]> {
     let mut rows: Vec<_> = nodes.id.into_iter().zip(nodes.xyz).collect();
     rows.sort_by_key(|row| row.0);
     rows.into_iter().map(|row| row.1).collect()
-}
-
-#[track_caller]
-fn assert_at(found: &[[f64; 3]], expected: &[[f64; 3]]) {
-    let mut pairs = found.as_flattened().iter().zip(expected.as_flattened());
-    assert!(found.len() == expected.len() && pairs.all(|(a, b)| (a - b).abs() < 1e-9), "{found:?}");
 }
 
 #[test]

@@ -48,6 +48,14 @@ impl Folder {
         command
     }
 
+    /// The model in a file, which must have no fault and nothing that is not understood.
+    #[track_caller]
+    pub fn model(&self, name: &str) -> ferule::Model {
+        let run = self.run(&format!("check {name}")).succeeds();
+        assert!(!run.stderr.contains("not understood"), "{}", run.stderr);
+        ferule::read(self.path(name), &Default::default()).unwrap().model
+    }
+
     /// Runs `ferule` with arguments that are separated by blanks.
     pub fn run(&self, arguments: &str) -> Run {
         Run::of(&mut self.command(arguments.split_whitespace()))
@@ -108,6 +116,20 @@ pub fn motion(result: &serde_json::Value, case: usize, node: u64) -> [f64; 6] {
     std::array::from_fn(|k| {
         result["cases"][case][["displacement", "rotation"][k / 3]][row][k % 3].as_f64().unwrap()
     })
+}
+
+/// Each element's shape, with the ids of its nodes.
+pub fn elements(model: &ferule::Model) -> Vec<(&'static str, Vec<u64>)> {
+    let ids =
+        |nodes: &[ferule::model::NodeIndex]| nodes.iter().map(|node| model.nodes.id[node.row()].0).collect();
+    model.elements().map(|element| (element.block.shape.name(), ids(element.nodes()))).collect()
+}
+
+/// Asserts that each point is at its place.
+#[track_caller]
+pub fn assert_at(found: &[[f64; 3]], expected: &[[f64; 3]]) {
+    let mut pairs = found.as_flattened().iter().zip(expected.as_flattened());
+    assert!(found.len() == expected.len() && pairs.all(|(a, b)| (a - b).abs() < 1e-9), "{found:?}");
 }
 
 /// Asserts that `found` is within a share `tolerance` of `expected`.

@@ -161,6 +161,7 @@ kinds! {
         "id" Id(K::Curve), "Its key.";
         "x" Number, "The abscissae.";
         "y" Number, "The ordinates.";
+        "bounded" Flag, "A load that reads it beyond its ends is not understood. Otherwise it goes on there in a straight line.";
     }
     Motion "motion" "One step of a placement: scaled, mirrored, turned, then moved. Steps with one id follow each other." [] {
         "id" Id(K::Motion), "The key that an include names. Without one, the step moves the instance that it stands in.";

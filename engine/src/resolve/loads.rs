@@ -26,9 +26,15 @@ impl<'a> Resolver<'a> {
         let Some(curve) = self.reference(item, "curve", Kind::Curve) else { return scale };
         let setting = self.items[Kind::Setting as usize].iter().copied().rfind(|setting| setting.has("time"));
         let time = self.number(item, "time").or_else(|| self.number(setting?, "time")).unwrap_or(1.0);
-        let value = interpolate(&self.model.curves[curve].points, time);
+        let points = &self.model.curves[curve].points;
+        let value = interpolate(points, time);
+        let is_beyond = |[first, last]: [f64; 2]| time < first || time > last + 1e-6 * last.abs();
         if value.is_none() {
             self.not_understood(item, "a load curve without points in rising order");
+        } else if is_beyond([points[0][0], points[points.len() - 1][0]])
+            && self.items[Kind::Curve as usize][curve].get("bounded").is_true()
+        {
+            self.not_understood(item, "a load curve that does not cover the time of the analysis");
         }
         scale * value.unwrap_or(0.0)
     }
