@@ -48,8 +48,7 @@ fn a_collapsed_brick_has_its_true_shape_and_a_positive_volume() {
     let solids = "*ELEMENT_SOLID (ten nodes format)\n1,1\n1,2,4,5,5,5,5,5,0,0\n*ELEMENT_SOLID\n2,1,1,2,3,4,5,5,5,5\n\
         3,1,1,2,3,4,5,5,8,8\n4,1,1,2,4,4,5,6,8,8\n*ELEMENT_TSHELL\n1,1,1,2,3,4,5,6,7,8\n";
     let model = Folder::with("a.k", [CORNERS, solids].concat()).model("a.k");
-    let mut shapes: Vec<_> = elements(&model).into_iter().map(|(shape, _)| shape).collect();
-    shapes.sort();
+    let shapes: Vec<_> = elements(&model).into_iter().map(|(shape, _)| shape).collect();
     assert_eq!(shapes, ["hex8", "pyramid5", "tet4", "wedge6", "wedge6"]);
     // The weight of each is its volume, of 1/6, 1/3, 1/2, 1/2 and 1, times the density.
     let held =
@@ -63,8 +62,7 @@ fn a_collapsed_brick_has_its_true_shape_and_a_positive_volume() {
 fn the_further_cards_of_shells_and_the_third_node_of_a_beam_are_no_elements() {
     let more = "*ELEMENT_SHELL_THICKNESS\n1,1,1,2,3,4\n1,1,1,1\n2,1,1,2,3,4,5,6,7,8\n1,1,1,1\n1,1,1,1\n\
         *ELEMENT_SHELL_BETA\n3,1,1,2,3,3\n\n*ELEMENT_BEAM\n1,2,1,2,5\n*ELEMENT_DISCRETE\n1,3,7,8\n*ELEMENT_MASS\n1,6,2.5\n";
-    let mut found = elements(&Folder::with("a.k", [CORNERS, more].concat()).model("a.k"));
-    found.sort();
+    let found = elements(&Folder::with("a.k", [CORNERS, more].concat()).model("a.k"));
     let counts: Vec<_> = found.iter().map(|(shape, nodes)| (*shape, nodes.len())).collect();
     assert_eq!(counts, [("line2", 2), ("line2", 2), ("quad4", 4), ("quad8", 8), ("tri3", 3), ("vertex", 1)]);
 }

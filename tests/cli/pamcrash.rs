@@ -58,8 +58,7 @@ fn each_element_has_its_nodes_on_its_own_line_or_the_next() {
             .concat(),
     );
     folder.write("mesh/all nodes.inc", cube().replacen("NODE ", "CNODE", 1));
-    let mut found = elements(&folder.model("a.pc"));
-    found.sort();
+    let found = elements(&folder.model("a.pc"));
     let expected: [(&str, &[u64]); 10] = [
         ("hex8", &[1, 2, 3, 4, 5, 6, 7, 8]),
         ("line2", &[1, 2]),

@@ -118,11 +118,14 @@ pub fn motion(result: &serde_json::Value, case: usize, node: u64) -> [f64; 6] {
     })
 }
 
-/// Each element's shape, with the ids of its nodes.
+/// Each element's shape, with the ids of its nodes, sorted.
 pub fn elements(model: &ferule::Model) -> Vec<(&'static str, Vec<u64>)> {
     let ids =
         |nodes: &[ferule::model::NodeIndex]| nodes.iter().map(|node| model.nodes.id[node.row()].0).collect();
-    model.elements().map(|element| (element.block.shape.name(), ids(element.nodes()))).collect()
+    let mut found: Vec<_> =
+        model.elements().map(|element| (element.block.shape.name(), ids(element.nodes()))).collect();
+    found.sort();
+    found
 }
 
 /// Asserts that each point is at its place.
