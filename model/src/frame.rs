@@ -29,6 +29,9 @@ pub struct Frame {
     pub origin: Vector,
     /// Its x, y and z, as unit vectors.
     pub axes: [Vector; 3],
+    /// For a material that does not follow the coordinates, its axes in terms of their directions.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub turn: Option<[Vector; 3]>,
 }
 
 /// The global frame.
@@ -39,6 +42,7 @@ impl Default for Frame {
             kind: FrameKind::Rectangular,
             origin: [0.0; 3],
             axes: [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+            turn: None,
         }
     }
 }
@@ -69,22 +73,23 @@ impl Frame {
         }
     }
 
-    /// The directions in which the three coordinates grow at a global position. On the z axis,
-    /// the angle about it counts as zero.
+    /// The directions in which the three coordinates grow at a global position, after any
+    /// [turn](Self::turn). On the z axis, the angle about it counts as zero.
     pub fn axes_at(&self, point: Vector) -> [Vector; 3] {
         let [x, y, z] = self.axes;
         let arm = sub(point, self.origin);
         let across = add(scale(x, dot(arm, x)), scale(y, dot(arm, y)));
         let outward = unit(across).filter(|_| norm(across) > 1e-12 * norm(arm)).unwrap_or(x);
         let around = cross(z, outward);
-        match self.kind {
+        let growing = match self.kind {
             FrameKind::Rectangular => self.axes,
             FrameKind::Cylindrical => [outward, around, z],
             FrameKind::Spherical => {
                 let radial = unit(arm).unwrap_or(z);
                 [radial, cross(around, radial), around]
             }
-        }
+        };
+        self.turn.map_or(growing, |turn| turn.map(|axis| combine(&growing, axis)))
     }
 }
 

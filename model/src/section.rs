@@ -46,18 +46,35 @@ pub struct Plate {
     pub thickness: f64,
     /// From the nodes to the middle surface, along the normal.
     pub offset: f64,
+    /// The in-plane stiffness over that of a homogeneous sheet.
+    pub membrane_ratio: f64,
     /// The bending stiffness over that of a homogeneous sheet.
     pub bending_ratio: f64,
     /// The share of the thickness that carries transverse shear; `None` for no shear flexibility.
     pub shear_ratio: Option<f64>,
     /// Mass per area beyond the material's.
     pub added_mass: f64,
+    /// The material in bending, if it is not the part's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bending_material: Option<MaterialIndex>,
+    /// The material in transverse shear, if it is not the part's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shear_material: Option<MaterialIndex>,
 }
 
 impl Plate {
     /// A plain sheet with its nodes on its middle surface.
     pub fn new(thickness: f64) -> Self {
-        Self { thickness, offset: 0.0, bending_ratio: 1.0, shear_ratio: Some(5.0 / 6.0), added_mass: 0.0 }
+        Self {
+            thickness,
+            offset: 0.0,
+            membrane_ratio: 1.0,
+            bending_ratio: 1.0,
+            shear_ratio: Some(5.0 / 6.0),
+            added_mass: 0.0,
+            bending_material: None,
+            shear_material: None,
+        }
     }
 }
 
@@ -105,12 +122,18 @@ pub struct BeamSection {
     pub offset: [f64; 2],
     /// Mass per length beyond the material's.
     pub added_mass: f64,
+    /// From the centroid to the shear centre, along local y and z. Loads across a beam act through it.
+    #[serde(default)]
+    pub shear_centre: [f64; 2],
+    /// Whether a member's mass is at its ends, so that its own weight does not bend it between them.
+    #[serde(default)]
+    pub lumped: bool,
 }
 
 impl BeamSection {
     /// A section with its centroid on the line of the nodes.
     pub fn new(profile: Profile, shear: BeamShear) -> Self {
-        Self { profile, shear, offset: [0.0; 2], added_mass: 0.0 }
+        Self { profile, shear, offset: [0.0; 2], added_mass: 0.0, shear_centre: [0.0; 2], lumped: false }
     }
 }
 
@@ -128,7 +151,6 @@ pub enum BeamShear {
 }
 
 /// A beam's outline. Heights lie along local z, with the top at +z, and widths along local y.
-/// Loads act through the centroid and twist nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 #[non_exhaustive]

@@ -211,9 +211,7 @@ impl Checker<'_> {
     }
 
     fn section(&self, kind: &SectionKind) -> Checked {
-        if let SectionKind::Laminate(laminate) = kind {
-            laminate.plies.iter().try_for_each(|ply| self.material(ply.material))?;
-        }
+        kind.materials().into_iter().try_for_each(|material| self.material(material))?;
         all_finite(kind.values())
     }
 
@@ -269,11 +267,15 @@ impl Checker<'_> {
 
 fn frame(frame: &Frame) -> Checked {
     finite(&frame.origin).and(finite(frame.axes.as_flattened()))?;
-    let [x, y, z] = frame.axes;
+    under("axes", orthonormal(frame.axes))?;
+    frame.turn.map_or(Ok(()), |turn| under("turn", orthonormal(turn)))
+}
+
+fn orthonormal([x, y, z]: [Vector; 3]) -> Checked {
     let errors = [vector::norm(x) - 1.0, vector::norm(y) - 1.0, vector::dot(x, y)];
     let is_orthonormal = errors.iter().all(|error| error.abs() < 1e-5)
         && vector::norm(vector::sub(vector::cross(x, y), z)) < 1e-5;
-    under("axes", ensure(is_orthonormal, || "must be perpendicular, right-handed unit vectors".into()))
+    ensure(is_orthonormal, || "must be perpendicular, right-handed unit vectors".into())
 }
 
 fn all_finite(values: crate::values::Values) -> Checked {

@@ -27,6 +27,15 @@ impl Material {
 }
 
 impl SectionKind {
+    /// The materials that it names itself.
+    pub(crate) fn materials(&self) -> Vec<MaterialIndex> {
+        match self {
+            Self::Laminate(laminate) => laminate.plies.iter().map(|ply| ply.material).collect(),
+            Self::Plate(plate) => plate.bending_material.into_iter().chain(plate.shear_material).collect(),
+            _ => Vec::new(),
+        }
+    }
+
     pub(crate) fn values(&self) -> Values {
         let each = |name, values: &[f64]| values.iter().map(|&value| (name, value)).collect::<Values>();
         match self {
@@ -34,6 +43,7 @@ impl SectionKind {
             Self::Plate(plate) => vec![
                 ("thickness", plate.thickness),
                 ("offset", plate.offset),
+                ("membrane ratio", plate.membrane_ratio),
                 ("bending ratio", plate.bending_ratio),
                 ("shear ratio", plate.shear_ratio.unwrap_or(0.0)),
                 ("added mass", plate.added_mass),
@@ -57,6 +67,7 @@ impl SectionKind {
                     beam.profile.values(),
                     shear,
                     each("offset", &beam.offset),
+                    each("shear centre", &beam.shear_centre),
                     each("added mass", &[beam.added_mass]),
                 ]
                 .concat()

@@ -195,6 +195,8 @@ kinds! {
         "planePoint" Number, "A point in that plane. With none of the three, any plane serves.";
         "planeNode" Id(K::Node), "A node in that plane.";
         "planeVector" Number, "A direction in that plane.";
+        "turnAxis" AXIS, "The axis that a material is turned about, z by default. For a plate or laminate it stands for the normal, so the next axis is the material's first.";
+        "turn" Number, "Degrees by which the axes at each point are turned about it.";
     }
     Node "node" "A node." [] {
         "id" Id(K::Node), "Its id.";
@@ -226,6 +228,9 @@ kinds! {
             "Its kind. A `measure` takes `thickness` as the area of trusses or the thickness of surfaces. The four before `mass` are springs.";
         "thickness" Number, "A plate's thickness, or that of each ply.";
         "offset" Number, "From the nodes to a surface's middle; to a beam's centroid along y and z; to a centre of mass.";
+        "membraneRatio" Number, "A plate's in-plane stiffness over a homogeneous one's.";
+        "bendingMaterial" Id(K::Material), "A plate's material in bending, if it is not the part's.";
+        "shearMaterial" Id(K::Material), "The same in transverse shear.";
         "bendingRatio" Number, "A plate's bending stiffness over a homogeneous one's.";
         "shearRatio" Number, "The share of a plate's thickness that carries shear: 5/6 by default, 0 for rigid.";
         "addedMass" Number, "Mass per area or per length beyond the material's.";
@@ -236,6 +241,8 @@ kinds! {
         "size" Number, "general: A, Iy, Iz, Iyz, J. rectangle: height, width. circle: diameter. pipe: diameter, wall. box: height, width, side, top, bottom. i: height, web, top width, top, bottom width, bottom. channel, angle: height, width, web, flange.";
         "shear" Word(&["profile", "factors", "rigid"]), "A beam's shear areas: the profile's own times `shearFactors`, the area times them, or infinite.";
         "shearFactors" Number, "Along local y and z.";
+        "shearCentre" Number, "From a beam's centroid to its shear centre, along y and z.";
+        "lumped" Flag, "A member's mass is at its ends, so its weight does not bend it between them.";
         "stiffness" Number, "A spring's rate, or six.";
         "stiffnessOf" Id(K::Section), "Instead, another section, whose `stiffness` it shares.";
         "freedoms" Freedoms, "A scalar spring's freedom at each node.";
@@ -262,11 +269,13 @@ kinds! {
         "direction" Id(K::Direction), "A direction that orients it.";
         "nodeAxes" Flag, "`yAxis` and `zAxis` are in the frame of its first node's freedoms.";
         "offsets" Number, "Three components of a rigid arm for each corner.";
-        "offsetAxes" Word(&["global", "node", "element"]), "The axes of each corner's arm.";
+        "offsetAxes" Word(&["global", "node", "element", "point"]), "The axes of each corner's arm. With `point`, the three values are the global position of its end.";
+        "offsetFrame" Id(K::Frame), "Instead, a frame whose axes at the corner they are in.";
         "arms" Id(K::Offset), "An offset record for each corner.";
         "normalOffset" Number, "From the nodes to a surface, along its normal.";
         "releases" Freedoms, "The released freedoms at each end.";
         "thickness" Number, "The thickness at each corner; 0 for the section's.";
+        "thicknessShares" Flag, "Those are shares of the section's thickness.";
         "angle" Number, "Degrees by which its material is turned.";
     }
     Group "group" "A named selection." [NAMED, SELECTION, SIDES] {

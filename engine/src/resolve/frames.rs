@@ -2,11 +2,12 @@
 
 use super::levels::order;
 use super::names::describe;
+use super::placement::sin_cos;
 use super::{Item, Resolver};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::draft::Kind;
 use ferule_model::vector::{combine, cross, norm, scale, sub, unit};
-use ferule_model::{Frame, FrameIndex, FrameKind, Vector};
+use ferule_model::{Frame, FrameIndex, FrameKind, Label, Vector};
 
 const NODES: [&str; 3] = ["originNode", "axisNode", "planeNode"];
 
@@ -90,12 +91,42 @@ impl<'a> Resolver<'a> {
             Some("spherical") => FrameKind::Spherical,
             _ => FrameKind::Rectangular,
         };
-        self.model.frames[row] = Frame { label: self.label(item), kind, origin, axes };
+        let about = self.word(item, "turnAxis").map_or(2, number);
+        let turn = self.number(item, "turn").filter(|&degrees| degrees != 0.0).map(|degrees| {
+            let ((sin, cos), mut turn) = (sin_cos(degrees), Frame::default().axes);
+            let (a, b) = ((about + 1) % 3, (about + 2) % 3);
+            (turn[a][a], turn[a][b], turn[b][a], turn[b][b]) = (cos, sin, -sin, cos);
+            turn
+        });
+        self.model.frames[row] = turned(Frame { label: self.label(item), kind, origin, axes, turn: None }, turn);
         Some(())
+    }
+
+    /// A frame as it orients a surface: with the axis that stands for the normal as its third.
+    pub(super) fn surface_frame(&mut self, frame: FrameIndex) -> FrameIndex {
+        let shift = match self.word(self.items[Kind::Frame as usize][frame.row()], "turnAxis") {
+            Some("x") => 1,
+            Some("y") => 2,
+            _ => return frame,
+        };
+        let mut own = Frame { label: Label::default(), ..self.model.frames[frame.row()].clone() };
+        let mut turn = own.turn.take().unwrap_or(Frame::default().axes);
+        turn.rotate_left(shift);
+        self.model.frames.push(turned(own, Some(turn)));
+        FrameIndex::new(self.model.frames.len() - 1)
     }
 
     pub(super) fn frame_reference(&mut self, item: Item<'_>) -> Option<FrameIndex> {
         self.reference(item, "frame", Kind::Frame).map(FrameIndex::new)
+    }
+}
+
+/// A rectangular frame takes a turn into its axes, which more formats can say.
+fn turned(frame: Frame, turn: Option<[Vector; 3]>) -> Frame {
+    let frame = Frame { turn, ..frame };
+    match frame.kind {
+        FrameKind::Rectangular => Frame { axes: frame.axes_at(frame.origin), turn: None, ..frame },
+        _ => frame,
     }
 }
 

@@ -18,6 +18,11 @@ impl<'a> Resolver<'a> {
             part.section = self.reference(item, "section", Kind::Section).map(SectionIndex::new);
             let material = part.material.map(|material| self.items[Kind::Material as usize][material.row()]);
             part.orientation = self.orientation(item).or_else(|| self.orientation(material?));
+            if let (Some(Orientation::Frame(frame)), Some(section)) = (part.orientation, part.section)
+                && let SectionKind::Plate(_) | SectionKind::Laminate(_) = self.model.sections[section.row()].kind
+            {
+                part.orientation = Some(Orientation::Frame(self.surface_frame(frame)));
+            }
             if let Some(shared) = part.material.filter(|_| item.has("expansion")) {
                 let mut own = self.model.materials[shared.row()].clone();
                 (own.label, own.expansion) = (Label::default(), self.expansion(item));

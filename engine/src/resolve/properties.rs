@@ -110,6 +110,9 @@ impl<'a> Resolver<'a> {
                 plate.shear_ratio =
                     self.number(item, "shearRatio").or(plate.shear_ratio).filter(|&ratio| ratio != 0.0);
                 plate.added_mass = added_mass;
+                plate.membrane_ratio = self.number(item, "membraneRatio").unwrap_or(1.0);
+                [plate.bending_material, plate.shear_material] = ["bendingMaterial", "shearMaterial"]
+                    .map(|name| self.reference(item, name, Kind::Material).map(MaterialIndex::new));
                 SectionKind::Plate(plate)
             }
             "laminate" => {
@@ -131,6 +134,7 @@ impl<'a> Resolver<'a> {
                 };
                 let mut beam = BeamSection::new(self.profile(item), shear);
                 (beam.offset, beam.added_mass) = (self.array(item, "offset"), added_mass);
+                (beam.shear_centre, beam.lumped) = (self.array(item, "shearCentre"), item.get("lumped").is_true());
                 SectionKind::Beam(beam)
             }
             "measure" => {

@@ -47,18 +47,12 @@ fn section<'a>(model: &'a Model, part: Option<&Part>) -> Option<&'a SectionKind>
     Some(&model.sections[part?.section?.row()].kind)
 }
 
-/// The material of a part, or those of its plies.
+/// The material of a part, unless it has plies, then those of its section.
 fn materials<'a>(model: &'a Model, part: Option<&Part>) -> Vec<&'a Material> {
-    match section(model, part) {
-        Some(SectionKind::Laminate(laminate)) => {
-            laminate.plies.iter().map(|ply| &model.materials[ply.material.row()]).collect()
-        }
-        _ => part
-            .and_then(|part| part.material)
-            .map(|material| &model.materials[material.row()])
-            .into_iter()
-            .collect(),
-    }
+    let section = section(model, part);
+    let own = part.and_then(|part| part.material).filter(|_| !matches!(section, Some(SectionKind::Laminate(_))));
+    let all = own.into_iter().chain(section.into_iter().flat_map(SectionKind::materials));
+    all.map(|material| &model.materials[material.row()]).collect()
 }
 
 fn part_differences(

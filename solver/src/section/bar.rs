@@ -22,7 +22,10 @@ pub(crate) struct Bar<'a> {
     pub shear_compliance: [f64; 2],
     /// Mass per length.
     pub mass: f64,
+    /// Whether the mass is at the ends.
+    pub lumped: bool,
     pub offset: [f64; 2],
+    pub shear_centre: [f64; 2],
 }
 
 impl<'a> Bar<'a> {
@@ -54,7 +57,9 @@ impl<'a> Bar<'a> {
             bending: inertia.map(|row| row.map(|x| young * x)),
             shear_compliance: shear.map(|rigidity| if rigidity > 0.0 { 1.0 / rigidity } else { 0.0 }),
             mass: material.density * profile.area + section.added_mass,
+            lumped: section.lumped,
             offset: section.offset,
+            shear_centre: if family == Family::Beam { section.shear_centre } else { [0.0; 2] },
             profile,
         })
     }

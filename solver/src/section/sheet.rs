@@ -4,7 +4,9 @@ use super::Elastic;
 use crate::dense::{Square, add_scaled, apply, congruent, transpose};
 use crate::error::Flaw;
 use crate::interpolation::GAUSS_3;
-use ferule_model::{Laminate, Material, Plate, Vector};
+use ferule_model::vector::{add, scale, sub};
+use ferule_model::{Laminate, Material, MaterialIndex, Plate, Vector};
+use std::array::from_fn;
 
 /// One ply, or the whole of a plate.
 #[derive(Clone, Debug)]
@@ -75,21 +77,33 @@ pub(crate) struct Sheet<'a> {
     /// The materials' mass per area.
     pub mass: f64,
     pub added_mass: f64,
+    /// For a plate that stretches and bends with different moduli, what each adds to its layer's.
+    excess: [Square<3>; 2],
 }
 
 impl<'a> Sheet<'a> {
-    pub fn plate(plate: &Plate, material: &'a Material) -> Result<Self, Flaw> {
+    pub fn plate(plate: &Plate, material: &'a Material, materials: &'a [Material]) -> Result<Self, Flaw> {
         let half = positive_thickness(plate.thickness)? / 2.0;
-        if plate.bending_ratio < 0.0 {
-            return Err("has a negative bending stiffness".into());
+        if plate.bending_ratio.min(plate.membrane_ratio) < 0.0 {
+            return Err("has a negative stiffness in stretching or bending".into());
         }
+        let other = |index: Option<MaterialIndex>| index.map_or(material, |index| &materials[index.row()]);
         let layer = Layer::new(material, [-half, half], 0.0)?;
+        let bent = Elastic::new(other(plate.bending_material))?.plane_stiffness()?;
+        let sheared = Layer { elastic: Elastic::new(other(plate.shear_material))?, ..layer.clone() };
         let flexibility = plate.shear_ratio.filter(|&ratio| ratio > 0.0).map_or(0.0, |ratio| 1.0 / ratio);
         let shear_compliance =
-            layer.shear_compliance().map(|row| row.map(|x| x * flexibility / plate.thickness));
+            sheared.shear_compliance().map(|row| row.map(|x| x * flexibility / plate.thickness));
+        let moduli = [layer.stiffness.map(|row| scale(row, plate.membrane_ratio)), bent];
+        let excess = moduli.map(|modulus| from_fn(|i| sub(modulus[i], layer.stiffness[i])));
         let mut sheet = Self::stack(vec![layer], plate.offset, plate.added_mass);
-        sheet.stiffness[3..].iter_mut().flatten().for_each(|x| *x *= plate.bending_ratio);
-        Ok(Self { shear_compliance, ..sheet })
+        let inertia = plate.bending_ratio * plate.thickness.powi(3) / 12.0;
+        for i in 0..3 {
+            sheet.stiffness[i][..3].copy_from_slice(&scale(moduli[0][i], plate.thickness));
+            sheet.stiffness[i + 3][3..].copy_from_slice(&scale(bent[i], inertia));
+            sheet.thermal[i] *= plate.membrane_ratio;
+        }
+        Ok(Self { shear_compliance, excess, ..sheet })
     }
 
     pub fn laminate(laminate: &Laminate, materials: &'a [Material]) -> Result<Self, Flaw> {
@@ -130,6 +144,7 @@ impl<'a> Sheet<'a> {
             shear_compliance,
             mass,
             added_mass,
+            excess: Default::default(),
         }
     }
 
@@ -157,6 +172,12 @@ impl<'a> Sheet<'a> {
             below = stress(top);
         }
         compliance
+    }
+
+    /// The stress at a height beyond the layer's own, under three strains and three curvatures.
+    pub fn excess_stress(&self, strain: &[f64], z: f64) -> Vector {
+        let [stretch, curvature] = [0, 3].map(|first| from_fn(|k| strain[first + k]));
+        add(apply(&self.excess[0], &stretch), scale(apply(&self.excess[1], &curvature), z))
     }
 
     /// The mean bending stiffness.

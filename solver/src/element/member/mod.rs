@@ -8,7 +8,7 @@ use crate::dense::{Condensed, Matrix, add_scaled, apply, blend};
 use crate::error::Flaw;
 use crate::loading::{ElementLoads, MemberLoad};
 use crate::section::Bar;
-use ferule_model::vector::{add, combine, cross, norm, scale, sub};
+use ferule_model::vector::{add, combine, cross, dot, norm, scale, sub};
 use ferule_model::{Family, Freedoms, LoadAxes, MemberResult, Vector};
 use segment::{Applied, Ends, Segment};
 use std::array::from_fn;
@@ -41,15 +41,22 @@ impl Piece<'_> {
     /// The motion of an end in the piece's axes, from that of its node.
     fn to_local(&self, end: usize, motion: Six) -> Six {
         let (translation, rotation) = split(motion);
-        join(
-            apply(&self.axes, &add(translation, cross(rotation, self.arms[end]))),
-            apply(&self.axes, &rotation),
-        )
+        let at_centroid = apply(&self.axes, &add(translation, cross(rotation, self.arms[end])));
+        let rotation = apply(&self.axes, &rotation);
+        join(add(at_centroid, scale(self.swing(), rotation[0])), rotation)
+    }
+
+    /// How the shear centre moves in a unit twist about the centroid. A segment stretches along its
+    /// centroid, and deflects and twists with its shear centre.
+    fn swing(&self) -> Vector {
+        let [y, z] = self.segment.bar.shear_centre;
+        [0.0, -z, y]
     }
 
     /// The forces on a node, from those on an end in the piece's axes.
     fn to_node(&self, end: usize, forces: &[f64]) -> Six {
-        let (force, moment) = split(from_fn(|k| forces[6 * end + k]));
+        let (force, mut moment) = split(from_fn(|k| forces[6 * end + k]));
+        moment[0] += dot(self.swing(), force);
         let force = combine(&self.axes, force);
         join(force, add(combine(&self.axes, moment), cross(self.arms[end], force)))
     }
@@ -123,6 +130,12 @@ impl<'a> Member<'a> {
         matrix
     }
 
+    /// The force per length that the body loads give at one end of a piece.
+    fn weight(&self, piece: &Piece<'_>, end: usize, loads: &ElementLoads<'_>) -> Vector {
+        let centroid = add(self.placed.xyz[piece.nodes[end]], piece.arms[end]);
+        loads.field.force(centroid, self.bar.profile.area, self.bar.mass)
+    }
+
     /// The loads on a piece, and its thermal strain.
     fn applied(&self, piece: &Piece<'_>, loads: &ElementLoads<'_>) -> (Vec<Applied>, f64) {
         let length = piece.segment.length;
@@ -133,10 +146,8 @@ impl<'a> Member<'a> {
             (LoadAxes::Local, _) => value,
         };
         let mut applied = Vec::new();
-        if !loads.field.is_zero() {
-            let centroid = |end: usize| add(self.placed.xyz[piece.nodes[end]], piece.arms[end]);
-            let weight =
-                |end| join(loads.field.force(centroid(end), self.bar.profile.area, self.bar.mass), [0.0; 3]);
+        if !loads.field.is_zero() && !self.bar.lumped {
+            let weight = |end| join(self.weight(piece, end, loads), [0.0; 3]);
             applied.push(Applied::Spread {
                 span: [0.0, length],
                 values: [0, 1].map(|end| local(LoadAxes::Global, weight(end))),
@@ -182,8 +193,13 @@ impl<'a> Member<'a> {
                 }
                 piece.released().for_each(|freedom| forces[freedom] = 0.0);
             }
-            (0..2)
-                .for_each(|end| add_scaled(&mut total[piece.nodes[end]], 1.0, &piece.to_node(end, &forces)));
+            for end in 0..2 {
+                if self.bar.lumped {
+                    let half = scale(apply(&piece.axes, &self.weight(piece, end, loads)), piece.segment.length / 2.0);
+                    (0..3).for_each(|k| forces[6 * end + k] += half[k]);
+                }
+                add_scaled(&mut total[piece.nodes[end]], 1.0, &piece.to_node(end, &forces));
+            }
         }
         Ok(total)
     }

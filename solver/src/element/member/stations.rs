@@ -4,7 +4,7 @@ use super::Piece;
 use super::segment::{Applied, Ends};
 use crate::element::{Six, split};
 use ferule_model::Station;
-use ferule_model::vector::{add, combine};
+use ferule_model::vector::{add, combine, scale};
 use std::array::from_fn;
 
 /// A solved piece of a member.
@@ -29,7 +29,8 @@ impl State<'_> {
         mechanical[0] += segment.bar.axial * self.strain;
         let forces = |x: f64| segment.section_forces(start, self.applied, x);
         for x in self.places(divisions, forces) {
-            let mut displacement = split(segment.motion(&self.ends, x)).0;
+            let (deflection, [twist, ..]) = split(segment.motion(&self.ends, x));
+            let mut displacement = add(deflection, scale(self.piece.swing(), -twist));
             if !self.applied.is_empty() {
                 displacement = add(displacement, segment.sag(mechanical, self.applied, x));
             }

@@ -158,6 +158,9 @@ impl<'a> Shell<'a> {
                 lowest.in_sheet_axes(lowest.stress(at_height(&strains[k], -half), rises[k])),
                 highest.in_sheet_axes(own),
             ];
+            for (face, z) in faces.iter_mut().zip([-half, half]) {
+                *face = add(*face, self.sheet.excess_stress(&strains[k], z));
+            }
             if is_panel {
                 faces = [from_fn(|i| resultant[i] / (2.0 * half)); 2];
             }

@@ -8,6 +8,19 @@ pub(super) fn is_property(part: &Part) -> bool {
     part.label != Label::default() || part.orientation.is_some()
 }
 
+/// What a section says that its record has no attribute for.
+fn beyond_the_records(kind: &SectionKind) -> Option<&'static str> {
+    match kind {
+        SectionKind::Plate(plate)
+            if plate.membrane_ratio != 1.0 || plate.bending_material.or(plate.shear_material).is_some() =>
+        {
+            Some("a plate's different materials in stretching, bending and shear")
+        }
+        SectionKind::Beam(beam) if beam.shear_centre != [0.0; 2] => Some("a shear centre off the centroid"),
+        _ => None,
+    }
+}
+
 impl Writer<'_> {
     pub(super) fn definitions(&mut self) {
         let model = self.model;
@@ -17,10 +30,16 @@ impl Writer<'_> {
             let record = labelled("COORDSYS", "rotID", id, &frame.label).maybe("type", kind);
             self.out.record(record.unless_zero("O", frame.origin).with("X", x).with("Y", y).with("Z", z));
         }
+        if model.frames.iter().any(|frame| frame.turn.is_some()) {
+            self.lose("the turn of a material within a frame");
+        }
         for (given, &id) in model.materials.iter().zip(&self.ids.materials) {
             self.out.record(material(given, id));
         }
         for row in 0..model.sections.len() {
+            if let Some(what) = beyond_the_records(&model.sections[row].kind) {
+                self.lose(what);
+            }
             match self.section(&model.sections[row], self.ids.sections[row]) {
                 Some(record) => self.out.record(record),
                 None if model.sections[row].kind == SectionKind::Plain => {}
