@@ -8,6 +8,7 @@ use ferule_engine::{
     Sources, suggestion,
 };
 use ferule_formats::{csv, json, yaml};
+use ferule_model::NotUnderstood;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -206,7 +207,8 @@ impl Template {
         }
         let resolve = |draft: &Draft| {
             let resolved = draft.resolve(&overrides);
-            self.judge(&resolved.diagnostics, &draft.sources).map(|()| resolved.model)
+            self.judge(&resolved.diagnostics, &draft.sources, &resolved.model.not_understood)
+                .map(|()| resolved.model)
         };
         match (&self.content, &self.deck) {
             (Content::Plain { model, diagnostics, sources }, _) => {
@@ -230,7 +232,7 @@ impl Template {
             }
             Content::Draft(draft) => {
                 let resolved = draft.resolve(&self.overrides);
-                self.judge(&resolved.diagnostics, &draft.sources)?;
+                self.judge(&resolved.diagnostics, &draft.sources, &resolved.model.not_understood)?;
                 (resolved.model, resolved.diagnostics, draft.sources, resolved.origins)
             }
         };
@@ -239,11 +241,23 @@ impl Template {
         Ok(Document { model, format: self.format, files: self.files, warnings, faults, sources, origins })
     }
 
-    fn judge(&self, diagnostics: &Diagnostics, sources: &Sources) -> Result<(), Error> {
+    fn judge(
+        &self,
+        diagnostics: &Diagnostics,
+        sources: &Sources,
+        unknown: &[NotUnderstood],
+    ) -> Result<(), Error> {
         if diagnostics.count(Severity::Mesh) == 0 && (self.mesh_is_enough || !diagnostics.has_faults()) {
             return Ok(());
         }
-        Err(Error::input(diagnostics, sources))
+        let mut error = Error::input(diagnostics, sources);
+        // What is not understood is often the cause: it may define what seems to be missing.
+        let list: String =
+            unknown.iter().filter(|one| !one.harmless).map(|one| format!("\n  - {one}")).collect();
+        if let (Error::Input { warnings, .. }, false) = (&mut error, list.is_empty()) {
+            warnings.shown.push(format!("these are not understood:{list}").into());
+        }
+        Err(error)
     }
 
     fn judge_plain(
@@ -252,7 +266,7 @@ impl Template {
         diagnostics: &Diagnostics,
         sources: &Sources,
     ) -> Result<(), Error> {
-        self.judge(diagnostics, sources)?;
+        self.judge(diagnostics, sources, &[])?;
         overrides.first().map_or(Ok(()), |(name, _)| {
             Err(Error::Refused(format!(
                 "there is no parameter \"{name}\" to set: a {} file has no formulas",

@@ -180,6 +180,14 @@ impl Sources {
         start
     }
 
+    /// A text that is in no file. Each of its positions leads to `real`.
+    pub(crate) fn stand_in(&mut self, text: String, real: Position) -> Arc<Source> {
+        let path = self.find(real).map(|(source, _)| source.path.clone()).unwrap_or_default();
+        let start = self.add_marks(text.len(), move |_| real);
+        let (storage, lines_before) = Default::default();
+        Arc::new(Source { path, bytes: Bytes::Owned(text.into_bytes()), storage, start, lines_before })
+    }
+
     fn reserve(&mut self, count: usize) -> Position {
         let start = Position(self.used + 1);
         self.used += count as u64 + 1;

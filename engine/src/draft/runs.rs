@@ -9,6 +9,9 @@ use ferule_model::{Formulation, Shape, Vector};
 use foldhash::HashMap;
 use std::sync::Arc;
 
+/// In place of a node's id, this plus `k` stands for item `k` of the `nodes` in its element's details.
+pub(crate) const NAMED_NODE: u64 = 1 << 63;
+
 /// A reference in a form that can be hashed.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Key {

@@ -257,7 +257,7 @@ kinds! {
     }
     Element "element" "An element." [FORMULATION, ORIENTATION] {
         "id" Id(K::Element), "Its id.";
-        "nodes" Id(K::Node), "Its nodes.";
+        "nodes" Id(K::Node), "Its nodes. Text names a node of an instance (`Wheel.7`).";
         "shape" Text, "The name of a `shapes` list, or of a shape whose nodes come in VTK's order.";
         "space" Text, "Ids must differ only within a space.";
         "part" Id(K::Part), "Its part. One that is never defined has no material.";
@@ -311,6 +311,7 @@ kinds! {
         "nodes" Id(K::Node), "The nodes that lead.";
         "nodeFreedoms" Freedoms, "The freedoms that count at each.";
         "weights" Number, "The weight of each.";
+        "surface" Id(K::Group), "Instead, a group in the space `surface`. Its nodes lead with their shares of its area, or alike if it has no sides.";
     }
     Force "force" "A force and a moment on each selected node." [SELECTION, ACTION] {
         "force" Number, "The force vector.";

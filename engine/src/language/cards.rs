@@ -101,6 +101,7 @@ impl Compiler<'_> {
             line: match tag.get("line") {
                 Some("keyword") => CardLine::Keyword,
                 Some("same") => CardLine::Same,
+                Some("above") => CardLine::Above,
                 _ => CardLine::Next,
             },
             is_optional: tag.flag("optional"),

@@ -386,9 +386,11 @@ impl<'a> Compiler<'a> {
         let (mut severity, mut options, mut is_plain) = (Severity::Analysis, Vec::new(), false);
         for statement in &body {
             statement.visit(&mut |statement| match &statement.step {
-                Step::Node(_) | Step::Element(_) | Step::Include(_) | Step::Scope { .. } => {
-                    severity = Severity::Mesh
-                }
+                Step::Node(_)
+                | Step::Element(_)
+                | Step::Include(_)
+                | Step::ReadText(_)
+                | Step::Scope { .. } => severity = Severity::Mesh,
                 Step::Build(Build {
                     kind: Kind::Frame | Kind::Motion | Kind::Mesh | Kind::Parameter,
                     ..

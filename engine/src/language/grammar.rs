@@ -102,7 +102,7 @@ pub(crate) const FILE: &[Element] = elements! {
 
 pub(crate) const STATEMENTS: &[Element] = elements! {
     "card" ["field fields"] "Reads the next line, with its continuations, into variables." {
-        "line" "next|keyword|same" "Reads the rest of the keyword's line instead, or the last line again."
+        "line" "next|keyword|same|above" "Reads the rest of the keyword's line instead; or the last line again; or the keyword above, then the separated or continued fields of its line."
         "optional" "true|false" "The line may be missing; the fields then take their defaults."
         "start" "#" "The column, from 0, of its first field."
         "separator" "" "Overrides the layout: a character, `ws`, or `none` for columns only."
@@ -153,6 +153,9 @@ pub(crate) const STATEMENTS: &[Element] = elements! {
     } r#"<includeFile file="path">node = 1000; element = 1000</includeFile>"#;
     "includePath" [""] "Adds a folder in which includes are sought." { "!folder" "" "An expression for it." }
         r#"<includePath folder="path"/>"#;
+    "readText" [""] "Reads a text as if it stood here, for lines that generate records. A deck with such lines cannot be edited in place." {
+        "!text" "" "An expression for it."
+    } r#"<readText text="'@POINT,' + (id + 1)"/>"#;
     "scope" [""] "Opens a scope with ids of its own, or with no attribute returns to the model's. A template counts once in each instance of it." {
         "template" "" "An expression for the name of the template that is defined, or copied."
         "instance" "" "An expression for the name of the copy."

@@ -185,6 +185,7 @@ pub(crate) enum Step {
     Stop { all: bool },
     Include(Box<Include>),
     IncludePath(Expr),
+    ReadText(Expr),
     Scope { template: Expr, instance: Expr },
     Enter(usize),
     UseLayout(usize),
@@ -245,6 +246,7 @@ pub(crate) enum CardLine {
     Next,
     Keyword,
     Same,
+    Above,
 }
 
 #[derive(Debug)]

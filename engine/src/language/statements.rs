@@ -171,7 +171,7 @@ impl<'a> Compiler<'a> {
     fn simple_step(&mut self, tag: &'a Tag) -> Option<Step> {
         if matches!(
             tag.name.as_str(),
-            "stop" | "includeFile" | "includePath" | "scope" | "enter" | "useLayout"
+            "stop" | "includeFile" | "includePath" | "readText" | "scope" | "enter" | "useLayout"
         ) {
             self.variables.note_effect();
         }
@@ -242,6 +242,7 @@ impl<'a> Compiler<'a> {
                 Step::Include(Box::new(Include { file, motion, scale, offsets, is_data }))
             }
             "includePath" => Step::IncludePath(self.attribute_or_blank(tag, "folder")),
+            "readText" => Step::ReadText(self.attribute_or_blank(tag, "text")),
             "scope" => Step::Scope {
                 template: self.attribute_or_blank(tag, "template"),
                 instance: self.attribute_or_blank(tag, "instance"),
@@ -389,7 +390,7 @@ impl<'a> Compiler<'a> {
                     (0..header.len()).filter(|&k| !matches!(header[k], Expr::Constant(_))).collect();
                 let ([id, nodes], assignment) =
                     (["id", "nodes"].map(get), ["part", "material", "section"].map(get));
-                let details = others(&[&ELEMENT_COLUMNS[..], &["nodeAxes", "offsetAxes"]].concat());
+                let details = others(&[&ELEMENT_COLUMNS[..], &["nodeAxes"]].concat());
                 self.element_count += 1;
                 Step::Element(Box::new(ElementBuild {
                     build,

@@ -48,7 +48,9 @@ impl<'a> Resolver<'a> {
             let given = self.numbers(item, "thickness");
             let fallback = self.section_thickness(item).unwrap_or(given.iter().copied().fold(0.0, f64::max));
             let unit = if item.get("thicknessShares").is_true() { fallback } else { 1.0 };
-            let at = |corner: usize| given.get(corner).filter(|&&own| own != 0.0).map_or(fallback, |own| own * unit);
+            let at = |corner: usize| {
+                given.get(corner).filter(|&&own| own != 0.0).map_or(fallback, |own| own * unit)
+            };
             detail.thickness = (0..corners.len()).map(at).collect();
         }
         detail.angle = self.number(item, "angle").unwrap_or(0.0);
@@ -115,7 +117,8 @@ impl<'a> Resolver<'a> {
             _ => None,
         };
         let numbers = self.numbers(item, "offsets");
-        let frame = self.reference(item, "offsetFrame", Kind::Frame).map(|row| self.model.frames[row].clone());
+        let frame =
+            self.reference(item, "offsetFrame", Kind::Frame).map(|row| self.model.frames[row].clone());
         let mut offsets = Vec::new();
         for (corner, &node) in corners.iter().enumerate() {
             let given = std::array::from_fn(|k| numbers.get(3 * corner + k).copied().unwrap_or(0.0));
@@ -123,7 +126,9 @@ impl<'a> Resolver<'a> {
             let mut offset =
                 match (in_axes.get(corner).or(in_axes.last()).and_then(|axes| axes.text()), own_axes) {
                     _ if let Some(frame) = &frame => combine(&frame.axes_at(point(corner)), given),
-                    (Some("point"), _) => sub(self.placement(item.context, item.scope).point(given), point(corner)),
+                    (Some("point"), _) => {
+                        sub(self.placement(item.context, item.scope).point(given), point(corner))
+                    }
                     _ if given == [0.0; 3] => given,
                     (Some("node"), _) => self.in_node_axes(node, given),
                     (Some("element"), Some(axes)) => combine(&axes, given),

@@ -5,7 +5,7 @@ use super::nodes::{least_share, pieces};
 use super::{Placed, Resolver};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::draft::column::Column;
-use crate::draft::runs::{Assignment, ElementRun};
+use crate::draft::runs::{Assignment, ElementRun, NAMED_NODE};
 use crate::draft::{Kind, ScopeId};
 use crate::source::Position;
 use ferule_model::{Block, ElementId, ElementIndex, MaterialIndex, NodeIndex, Part, PartIndex, SectionIndex};
@@ -116,11 +116,20 @@ impl<'a> Resolver<'a> {
         block
     }
 
-    /// Reports the nodes that an element's own scope lacks.
+    /// Finds the nodes that elements name in other scopes, and reports those that do not exist.
     fn find_remaining_nodes(&mut self, placed: &Placed<'_, ElementRun>, rows: &mut [u32]) {
         let (run, size) = (placed.run, placed.run.header.spelling.shape.node_count());
         for (place, row) in rows.iter_mut().enumerate().filter(|(_, row)| **row == MISSING) {
             let (element, node) = (run.id.get(place / size), run.nodes.get(place));
+            let name = node.checked_sub(NAMED_NODE).and_then(|item| {
+                let detail = run.details.binary_search_by_key(&(place / size), |own| own.0 as usize).ok()?;
+                run.details[detail].1.get("nodes").items().get(item as usize)
+            });
+            if let Some(found) = name.and_then(|name| self.find_node(placed.scope, name)) {
+                *row = found.0;
+                continue;
+            }
+            let node = name.map_or(node.to_string(), |name| name.to_string());
             let message = format!("element {element} uses node {node}, which is not defined");
             self.report(
                 Diagnostic::new(Severity::Mesh, Position(run.position.get(place / size)), message)

@@ -98,7 +98,8 @@ impl<'a> Resolver<'a> {
             (turn[a][a], turn[a][b], turn[b][a], turn[b][b]) = (cos, sin, -sin, cos);
             turn
         });
-        self.model.frames[row] = turned(Frame { label: self.label(item), kind, origin, axes, turn: None }, turn);
+        self.model.frames[row] =
+            turned(Frame { label: self.label(item), kind, origin, axes, turn: None }, turn);
         Some(())
     }
 

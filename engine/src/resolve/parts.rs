@@ -19,7 +19,8 @@ impl<'a> Resolver<'a> {
             let material = part.material.map(|material| self.items[Kind::Material as usize][material.row()]);
             part.orientation = self.orientation(item).or_else(|| self.orientation(material?));
             if let (Some(Orientation::Frame(frame)), Some(section)) = (part.orientation, part.section)
-                && let SectionKind::Plate(_) | SectionKind::Laminate(_) = self.model.sections[section.row()].kind
+                && let SectionKind::Plate(_) | SectionKind::Laminate(_) =
+                    self.model.sections[section.row()].kind
             {
                 part.orientation = Some(Orientation::Frame(self.surface_frame(frame)));
             }

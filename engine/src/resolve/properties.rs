@@ -134,7 +134,8 @@ impl<'a> Resolver<'a> {
                 };
                 let mut beam = BeamSection::new(self.profile(item), shear);
                 (beam.offset, beam.added_mass) = (self.array(item, "offset"), added_mass);
-                (beam.shear_centre, beam.lumped) = (self.array(item, "shearCentre"), item.get("lumped").is_true());
+                (beam.shear_centre, beam.lumped) =
+                    (self.array(item, "shearCentre"), item.get("lumped").is_true());
                 SectionKind::Beam(beam)
             }
             "measure" => {

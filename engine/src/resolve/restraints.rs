@@ -165,6 +165,12 @@ impl<'a> Resolver<'a> {
             let nodes = self.nodes_named(item, "nodes", item.scope, name);
             sources.extend(nodes.into_iter().map(|node| WeightedNode { node, freedoms, weight }));
         }
+        let freedoms = Freedoms::TRANSLATIONS;
+        sources.extend(self.surface_shares(item).map(|(node, weight)| WeightedNode {
+            node,
+            freedoms,
+            weight,
+        }));
         let freedoms = self.freedoms(item, "freedoms", item.get("freedoms"));
         self.act(item, Action::Coupling(Coupling::Average { reference, freedoms, sources }));
     }

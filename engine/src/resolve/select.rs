@@ -101,7 +101,12 @@ impl<'a> Resolver<'a> {
         self.report(Diagnostic::new(Severity::Analysis, item.position_of(attribute), message).marking(name));
     }
 
-    fn used_groups(&mut self, item: Item<'_>, scope: ScopeId, used: &GroupUse<'_>) -> Vec<GroupIndex> {
+    pub(super) fn used_groups(
+        &mut self,
+        item: Item<'_>,
+        scope: ScopeId,
+        used: &GroupUse<'_>,
+    ) -> Vec<GroupIndex> {
         let found = self.find_groups(scope, used.name, &used.spaces);
         if found.is_empty() {
             let names: Vec<String> =

@@ -1,10 +1,13 @@
 //! Finds the faces and edges that formats name by number or by nodes.
 
-use super::select::Selected;
+use super::select::{GroupUse, Selected};
 use super::{Item, Resolver};
 use crate::draft::ScopeId;
+use crate::draft::runs::Key;
+use ferule_model::vector::{cross, norm, sub};
 use ferule_model::{Element, ElementIndex, ElementSide, Family, NodeIndex, Shape, Side};
 use foldhash::HashMap;
+use std::collections::BTreeMap;
 
 /// A side, and how the file walks around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +41,19 @@ fn corner_nodes(element: Element<'_>, side: Side) -> Vec<NodeIndex> {
     places.iter().map(|&place| element.nodes()[usize::from(place)]).collect()
 }
 
+/// The mean of a node's shape function over an undistorted side.
+fn share(shape: Shape, node: usize) -> f64 {
+    let corners = shape.linear().node_count();
+    let [corner, midside, centre] = match shape {
+        Shape::Line3 => [1.0 / 6.0, 2.0 / 3.0, 0.0],
+        Shape::Tri6 => [0.0, 1.0 / 3.0, 0.0],
+        Shape::Quad8 => [-1.0 / 12.0, 1.0 / 3.0, 0.0],
+        Shape::Quad9 => [1.0 / 36.0, 1.0 / 9.0, 4.0 / 9.0],
+        _ => [1.0 / corners as f64; 3],
+    };
+    [corner, midside, centre][(node / corners).min(2)]
+}
+
 fn is_bare_marker(element: Element<'_>) -> bool {
     element.block.formulation.family == Family::Marker && element.part().is_none()
 }
@@ -69,6 +85,12 @@ impl<'a> Resolver<'a> {
             selected.sides.extend(self.outer_sides(&elements));
         } else if number.is_some() || item.kind == crate::Kind::Pressure {
             for index in std::mem::take(&mut selected.elements) {
+                let is_line =
+                    self.model.element(index).is_some_and(|found| found.block.shape.dimension() == 1);
+                if is_line && number > Some(0) {
+                    self.not_understood(item, "a numbered side of a line element");
+                    continue;
+                }
                 match self.side_of(index, number, &diagonal) {
                     Ok(side) => selected.sides.extend(side),
                     Err(cause) => {
@@ -159,6 +181,41 @@ impl<'a> Resolver<'a> {
             }
         }
         found.into_iter().min().map(|(_, side)| side)
+    }
+
+    /// The nodes of a record's `surface`, each with its share of a uniform traction on flat sides.
+    pub(super) fn surface_shares(
+        &mut self,
+        item: Item<'a>,
+    ) -> impl Iterator<Item = (NodeIndex, f64)> + use<> {
+        let (attribute, mut shares) = ("surface", BTreeMap::new());
+        let used = GroupUse {
+            attribute,
+            name: item.record.get(attribute),
+            spaces: vec![Key::Name(attribute.into())],
+        };
+        let groups = if item.has(attribute) { self.used_groups(item, item.scope, &used) } else { Vec::new() };
+        for members in groups.into_iter().map(|group| self.groups.members(group)) {
+            shares.extend(members.nodes.iter().map(|&node| (node, 1.0)));
+            for picked in &members.sides {
+                let Some(element) = self.model.element(picked.side.element) else { continue };
+                let Some((shape, places)) = element.block.shape.side(picked.side.side) else { continue };
+                let corners: Vec<_> = corner_nodes(element, picked.side.side)
+                    .into_iter()
+                    .map(|node| self.position(node))
+                    .collect();
+                let size = match corners[..] {
+                    [a, b] => norm(sub(b, a)),
+                    [a, b, c] => norm(cross(sub(b, a), sub(c, a))) / 2.0,
+                    [a, b, c, d] => norm(cross(sub(c, a), sub(d, b))) / 2.0,
+                    _ => continue,
+                };
+                for (k, place) in places.into_iter().enumerate() {
+                    *shares.entry(element.nodes()[usize::from(place)]).or_default() += size * share(shape, k);
+                }
+            }
+        }
+        shares.into_iter()
     }
 
     fn outer_sides(&self, elements: &[ElementIndex]) -> Vec<PickedSide> {

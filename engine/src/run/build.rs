@@ -2,7 +2,7 @@
 
 use super::{Flow, Machine, Stop};
 use crate::draft::record::Context;
-use crate::draft::runs::{Assignment, ElementHeader, Key, NodeExtra, NodeHeader};
+use crate::draft::runs::{Assignment, ElementHeader, Key, NAMED_NODE, NodeExtra, NodeHeader};
 use crate::draft::spelling::Spelling;
 use crate::draft::{Kind, Record, Type, convert};
 use crate::language::expression::Expr;
@@ -207,7 +207,8 @@ impl<'s> Machine<'s> {
             Ok(run) => run,
             Err(cause) => return self.failed(&element.build, cause),
         };
-        let has_details = self.any_holds(&element.details).map_err(|cause| self.fail(cause))?;
+        let has_names = self.nodes.iter().fold(0, |all, node| all | node) >= NAMED_NODE;
+        let has_details = has_names || self.any_holds(&element.details).map_err(|cause| self.fail(cause))?;
         if has_details || self.wants_records() {
             let mut record = self.record_of(&element.build)?;
             if self.wants_records() {
@@ -221,7 +222,8 @@ impl<'s> Machine<'s> {
                 self.watch_build(&element.build, &shown);
             }
             record.values.retain(|(name, ..)| {
-                *name == "id" || *name == "part" || !convert::ELEMENT_COLUMNS.contains(name)
+                matches!((*name, has_names), ("id" | "part", _) | ("nodes", true))
+                    || !convert::ELEMENT_COLUMNS.contains(name)
             });
             let run = &mut self.content.runs.elements[run];
             run.details.extend(has_details.then_some((run.id.len() as u32 - 1, record)));
@@ -242,6 +244,7 @@ impl<'s> Machine<'s> {
             self.nodes.push(match node {
                 Value::Int(id @ 1..) => id.saturating_add(node_offset) as u64,
                 Value::Int(0) | Value::Blank => 0,
+                Value::Text(name) if name.contains('.') => NAMED_NODE + self.nodes.len() as u64,
                 other => convert::id(other)?.saturating_add_signed(node_offset),
             });
         }

@@ -6,7 +6,7 @@ use super::{Flow, Machine, Stop};
 use crate::language::builtins::bounded;
 use crate::language::expression::Expr;
 use crate::language::program::*;
-use crate::number::eight_digits;
+use crate::number::{eight_digits, real};
 use crate::value::Value;
 
 /// Where the next field of a card is.
@@ -27,6 +27,7 @@ impl<'s> Machine<'s> {
         let line = match card.line {
             CardLine::Keyword if !self.view.line.is_head => self.view.head.line,
             CardLine::Keyword | CardLine::Same => self.view.line,
+            CardLine::Above => return self.cut_above(|machine, line| machine.cut(card, line)),
             CardLine::Next => {
                 self.settle();
                 Some(self.view.line).filter(|line| !self.view.ends_block(line))?
@@ -170,11 +171,27 @@ impl<'s> Machine<'s> {
         if let Some(at) =
             self.more(cursor, |byte| byte > b' ' && byte != b'0' && byte != b'.').filter(|_| !self.is_spoiled)
         {
+            if self.has_only_zeros(cursor) {
+                return;
+            }
             self.not_understood(
                 &format!("further fields of {}", self.view.keyword()),
                 cursor.line.source.position(at),
                 false,
             );
+        }
+    }
+
+    /// Whether what follows the cursor is zeros in any spelling, such as `-0.0e+00`.
+    #[cold]
+    fn has_only_zeros(&self, cursor: &Cursor<'s>) -> bool {
+        let text = cursor.line.text;
+        let is_zero = |word: &[u8]| word.is_empty() || real(word, true) == Some(0.0);
+        let are_zeros =
+            |range: std::ops::Range<usize>| text[range].split(u8::is_ascii_whitespace).all(is_zero);
+        match &cursor.columns {
+            Some(columns) => are_zeros(columns.rest(text)),
+            None => self.spans.iter().skip(cursor.index).all(|span| are_zeros(span.start..span.end)),
         }
     }
 

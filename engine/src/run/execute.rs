@@ -109,6 +109,7 @@ impl<'s> Machine<'s> {
             Step::Stop { all } => return Err(self.stop(*all)),
             Step::Include(include) => self.include(include)?,
             Step::IncludePath(folder) => self.add_include_path(folder)?,
+            Step::ReadText(text) => self.read_text(text)?,
             Step::Scope { template, instance } => self.open_scope(template, instance)?,
             Step::Enter(section) => self.view.section = &self.view.rules.sections[*section],
             Step::UseLayout(layout) => (self.file.layout, self.view.head.layout) = (*layout, *layout),

@@ -8,7 +8,7 @@ use crate::encoding;
 use crate::language::expression::Expr;
 use crate::language::keywords::{Found, Target};
 use crate::language::program::{Include, Trigger};
-use crate::limits::exceeded;
+use crate::limits::{Limits, exceeded};
 use crate::source::{Position, Source};
 use crate::value::Value;
 use foldhash::HashMap;
@@ -42,6 +42,7 @@ pub(super) struct Host<'s> {
     /// The file that an interrupting rule asks for.
     pending: Option<(&'s Source, FileState)>,
     includes: usize,
+    generated: u64,
     is_over: bool,
 }
 
@@ -60,7 +61,21 @@ impl<'s> Host<'s> {
             scanning: 0,
             pending,
             includes: 0,
+            generated: 0,
             is_over: false,
+        }
+    }
+
+    /// A source for a text that a rule has made from the record at a position.
+    pub fn generate(&mut self, text: String, at: Position, limits: &Limits) -> Result<&'s Source, String> {
+        let deepest = limits.include_depth.min(DEEPEST);
+        self.generated += 1;
+        if self.waiting.len() as u64 >= deepest {
+            Err(format!("generated lines are nested too deeply: {}", exceeded("include-depth", deepest)))
+        } else if self.generated > limits.range_size {
+            Err(format!("too many lines are generated: {}", exceeded("range-size", limits.range_size)))
+        } else {
+            Ok(self.arena.alloc(self.draft.sources.stand_in(text, at)))
         }
     }
 }
@@ -279,8 +294,13 @@ impl<'s> Machine<'s> {
             host.pending = Some((source, file));
             return Ok(());
         }
-        // The included file may run the very rule that includes it.
-        let locals = rule.map_or(&[][..], |rule| &rule.locals);
+        self.scan_inside(source, file)
+    }
+
+    /// Reads all of another source, then goes on with the current rule.
+    pub(super) fn scan_inside(&mut self, source: &'s Source, file: FileState) -> Flow {
+        // The source may run the very rule that asks for it.
+        let locals = self.view.head.rule.map_or(&[][..], |rule| &rule.locals);
         let values: Vec<Value> = locals.iter().map(|&slot| self.view.slots[slot].clone()).collect();
         let saved = (self.view.head, self.record, std::mem::take(&mut self.options));
         self.suspend(source, file);

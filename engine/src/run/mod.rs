@@ -4,6 +4,7 @@ mod build;
 mod card;
 mod execute;
 mod fields;
+mod generated;
 mod include;
 mod lines;
 mod options;

@@ -50,7 +50,8 @@ fn section<'a>(model: &'a Model, part: Option<&Part>) -> Option<&'a SectionKind>
 /// The material of a part, unless it has plies, then those of its section.
 fn materials<'a>(model: &'a Model, part: Option<&Part>) -> Vec<&'a Material> {
     let section = section(model, part);
-    let own = part.and_then(|part| part.material).filter(|_| !matches!(section, Some(SectionKind::Laminate(_))));
+    let own =
+        part.and_then(|part| part.material).filter(|_| !matches!(section, Some(SectionKind::Laminate(_))));
     let all = own.into_iter().chain(section.into_iter().flat_map(SectionKind::materials));
     all.map(|material| &model.materials[material.row()]).collect()
 }

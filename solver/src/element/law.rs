@@ -69,7 +69,9 @@ impl<'a> Law<'a> {
                 (Some(SectionKind::Laminate(stack)), _) => {
                     Ok(Self::Sheet(Sheet::laminate(stack, &model.materials)?.into()))
                 }
-                (_, Some(plate)) => Ok(Self::Sheet(Sheet::plate(&plate, material()?, &model.materials)?.into())),
+                (_, Some(plate)) => {
+                    Ok(Self::Sheet(Sheet::plate(&plate, material()?, &model.materials)?.into()))
+                }
                 _ => needs("section with a thickness"),
             },
             (Family::Spring, Some(&SectionKind::Spring(spring)), _) => Ok(Self::Spring(spring)),

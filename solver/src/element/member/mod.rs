@@ -195,7 +195,10 @@ impl<'a> Member<'a> {
             }
             for end in 0..2 {
                 if self.bar.lumped {
-                    let half = scale(apply(&piece.axes, &self.weight(piece, end, loads)), piece.segment.length / 2.0);
+                    let half = scale(
+                        apply(&piece.axes, &self.weight(piece, end, loads)),
+                        piece.segment.length / 2.0,
+                    );
                     (0..3).for_each(|k| forces[6 * end + k] += half[k]);
                 }
                 add_scaled(&mut total[piece.nodes[end]], 1.0, &piece.to_node(end, &forces));
