@@ -27,6 +27,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod by_rules;
 mod catalogue;
 mod document;
 mod edit;

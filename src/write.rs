@@ -1,8 +1,9 @@
 //! Writing a model in any format.
 
+use crate::by_rules::RuleWriter;
 use crate::format::{Format, extension};
 use crate::{Document, Error, Model, Outputs};
-use ferule_engine::suggestion;
+use ferule_engine::{FormatEntry, suggestion};
 use ferule_formats::yaml::{self, Dialect, Style};
 use ferule_formats::{csv, json, med};
 use ferule_model::NotUnderstood;
@@ -15,6 +16,8 @@ use std::path::{Path, PathBuf};
 pub struct WriteOptions {
     /// The format's name. Without it, the extension decides.
     pub format: Option<String>,
+    /// A rule file to write by, instead of a format.
+    pub rules: Option<PathBuf>,
     /// Whether to go on when the format cannot express all of the model.
     pub allow_loss: bool,
     /// Whether YAML has a record on each line (flow style) rather than an attribute (block style).
@@ -29,6 +32,8 @@ pub struct Written {
     pub files: Vec<PathBuf>,
     /// What of the model, or of its source, is not in them.
     pub losses: Vec<String>,
+    /// What is in them in another form, or is left out without changing an answer.
+    pub notes: Vec<String>,
 }
 
 /// Writes a model that was built or changed by hand, after [validating](Model::validate) it.
@@ -43,7 +48,7 @@ impl Document {
     /// CSV hold a mesh by their nature, so they only list what they leave out.
     pub fn write(&self, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Written, Error> {
         let path = path.as_ref();
-        if self.faults == 0 || target(path, options).ok() != Some(Format::Json) {
+        if self.faults == 0 || !matches!(target(path, options), Ok(Target::Own(Format::Json))) {
             return write_beside(&self.model, &self.files, path, options);
         }
         // What was at fault is missing from the model, so its copy must not be solved as if it were whole.
@@ -56,22 +61,43 @@ impl Document {
     }
 }
 
-fn target(path: &Path, options: &WriteOptions) -> Result<Format, Error> {
-    let known = || Format::names().filter(|&name| name != "openbeam").collect::<Vec<_>>();
-    let listed = known().join(", ");
-    match &options.format {
-        Some(name) => Format::named(name).ok_or_else(|| {
-            Error::Usage(format!(
-                "there is no format \"{name}\" to write (there are {listed}){}",
-                suggestion(name, known())
-            ))
-        }),
-        None => Format::of_extension(&extension(path)).ok_or_else(|| {
-            Error::Usage(format!(
-                "the extension of {} names no format; give one with --to ({listed})",
-                path.display()
-            ))
-        }),
+enum Target {
+    Own(Format),
+    Rules(Box<RuleWriter>),
+}
+
+fn target(path: &Path, options: &WriteOptions) -> Result<Target, Error> {
+    let (catalogue, extension) = (crate::catalogue(), extension(path));
+    if let Some(file) = &options.rules {
+        return Ok(Target::Rules(RuleWriter::new(catalogue.load_file(file), true)?.into()));
+    }
+    let (own, entry) = match &options.format {
+        Some(name) => (Format::named(name), catalogue.find(name)),
+        None => (Format::of_extension(&extension), catalogue.with_extension(&extension)),
+    };
+    let writes =
+        |entry: &&FormatEntry| catalogue.load(entry).is_ok_and(|set| !set.kinds_written().is_empty());
+    let known = || {
+        let by_rules = catalogue.formats().filter(writes).map(|entry| entry.name.as_str());
+        by_rules
+            .chain(Format::names().filter(|&name| name != "openbeam").map(|name| name as &str))
+            .collect::<Vec<_>>()
+    };
+    match (own, entry, &options.format) {
+        (Some(format), ..) => Ok(Target::Own(format)),
+        (_, Some(entry), _) => {
+            Ok(Target::Rules(RuleWriter::new(catalogue.load(entry), entry.path().is_some())?.into()))
+        }
+        (.., Some(name)) => Err(Error::Usage(format!(
+            "there is no format \"{name}\" to write (there are {}){}",
+            known().join(", "),
+            suggestion(name, known())
+        ))),
+        _ => Err(Error::Usage(format!(
+            "the extension of {} names no format; give one with --to ({})",
+            path.display(),
+            known().join(", ")
+        ))),
     }
 }
 
@@ -81,10 +107,21 @@ fn write_beside(
     path: &Path,
     options: &WriteOptions,
 ) -> Result<Written, Error> {
-    let format = target(path, options)?;
+    let target = target(path, options)?;
     model.validate().map_err(|fault| Error::Refused(format!("the model is not valid: {fault}")))?;
     let mut outputs = Outputs::new(inputs);
-    let mut written = Written { files: vec![path.to_owned()], losses: Vec::new() };
+    let mut written = Written { files: vec![path.to_owned()], ..Written::default() };
+    let format = match target {
+        Target::Own(format) => format,
+        Target::Rules(rules) => {
+            let deck = rules.write(model)?;
+            (written.losses, written.notes) = ([not_understood(model), deck.losses].concat(), deck.notes);
+            refuse_losses(&written.losses, rules.name(), options)?;
+            outputs.write(path, |out| deck.text.iter().try_for_each(|piece| out.write_all(piece)))?;
+            written.files.extend(write_map(&mut outputs, path, &deck.renamed)?);
+            return outputs.commit().map(|()| written);
+        }
+    };
     match format {
         Format::Json => outputs.write(path, |out| json::write(model, out))?,
         Format::Csv => outputs.write(path, |out| csv::write(model, out))?,
@@ -104,15 +141,22 @@ fn write_beside(
             written.losses = [not_understood(model), document.losses].concat();
             refuse_losses(&written.losses, "structure-yaml", options)?;
             outputs.write(path, |out| out.write_all(document.text.as_bytes()))?;
-            if !document.renumbered.is_empty() {
-                let map = path.with_added_extension("ids.csv");
-                outputs.write(&map, |out| csv::write_renumbering(&document.renumbered, out))?;
-                written.files.push(map);
-            }
+            written.files.extend(write_map(&mut outputs, path, &document.renumbered)?);
         }
     }
     outputs.commit()?;
     Ok(written)
+}
+
+/// Writes the ids and names that changed, if any did, beside a file.
+fn write_map(
+    outputs: &mut Outputs,
+    beside: &Path,
+    changes: &[(&str, String, impl ToString)],
+) -> Result<Option<PathBuf>, Error> {
+    let map = (!changes.is_empty()).then(|| beside.with_added_extension("ids.csv"));
+    map.iter().try_for_each(|map| outputs.write(map, |out| csv::write_renumbering(changes, out)))?;
+    Ok(map)
 }
 
 fn refuse_losses(losses: &[String], format: &str, options: &WriteOptions) -> Result<(), Error> {

@@ -26,3 +26,4 @@ pub use resolve::{Dependencies, Origins, Override, Resolved};
 pub use run::{Reading, find_file};
 pub use source::{Position, Source, Sources};
 pub use value::Value;
+pub use write::{BeamProperties, Mechanics, Output};

@@ -23,10 +23,15 @@ pub fn write(model: &Model, out: &mut impl io::Write) -> io::Result<()> {
 }
 
 /// Writes a row of kind, old id and new id for each id that a writer changed.
-pub fn write_renumbering(changes: &[(&str, String, u64)], out: &mut impl io::Write) -> io::Result<()> {
+pub fn write_renumbering(
+    changes: &[(&str, String, impl ToString)],
+    out: &mut impl io::Write,
+) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
     table.write_record(["kind", "old", "new"])?;
-    changes.iter().try_for_each(|(kind, old, new)| table.serialize((kind, inert(old.clone()), new)))?;
+    changes
+        .iter()
+        .try_for_each(|(kind, old, new)| table.serialize((kind, inert(old.clone()), new.to_string())))?;
     table.flush()
 }
 

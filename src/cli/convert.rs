@@ -20,6 +20,9 @@ pub struct Arguments {
     /// The format to write, where the extension does not tell
     #[arg(long, value_name = "FORMAT", help_heading = "Writing")]
     to: Option<String>,
+    /// A rule file to write by, instead of a format
+    #[arg(long, value_name = "FILE", conflicts_with = "to", help_heading = "Writing")]
+    to_rules: Option<PathBuf>,
     /// Write what the format can express, and list the rest instead of stopping
     #[arg(long, help_heading = "Writing")]
     allow_loss: bool,
@@ -37,11 +40,13 @@ enum Style {
 pub fn run(arguments: Arguments) -> Outcome {
     let mut options = WriteOptions::default();
     options.format = arguments.to;
+    options.rules = arguments.to_rules;
     options.allow_loss = arguments.allow_loss;
     options.flow_style = arguments.style == Style::Flow;
     let document = input::read(&arguments.input.file, &arguments.input.lenient())?;
     let written = terminal::busy("writing", || document.write(&arguments.out, &options))?;
     written.losses.iter().for_each(|loss| terminal::warn(format_args!("not written: {loss}")));
+    written.notes.iter().for_each(terminal::note);
     for map in &written.files[1..] {
         terminal::warn(format_args!("some ids or names had to change; {} lists them", map.display()));
     }

@@ -49,6 +49,11 @@ pub fn warn(text: impl Display) {
     say_headed("warning", 33, text);
 }
 
+/// Shows something that is worth knowing and needs no action.
+pub fn note(text: impl Display) {
+    say_headed("note", 36, text);
+}
+
 /// Shows the warnings of a reading.
 pub fn show_warnings(warnings: &Messages) {
     show_messages("warning", 33, warnings);

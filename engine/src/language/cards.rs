@@ -109,6 +109,7 @@ impl Compiler<'_> {
             separator: tag.get("separator").map(|text| self.separator(tag.position_of("separator"), text)),
             ignores_rest: tag.get("rest") == Some("ignore") || items.is_empty(),
             has_lengths: false,
+            lead: tag.get("lead").unwrap_or_default().to_owned(),
             is_text: matches!(&items[..], [CardItem::One(field)] if takes_line(field)),
             items,
         };

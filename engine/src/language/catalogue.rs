@@ -219,7 +219,10 @@ impl Catalogue {
         // What only writing or recognising needs is compiled then. A user's mistakes are still reported now.
         if !diagnostics.has_faults() && !is_shipped {
             set.check_examples(&mut diagnostics);
-            crate::write::check(&set, &mut diagnostics);
+            // An inherited `output` may not suit the file's own rules, which does not keep it from reading.
+            if files.last().is_some_and(|file| file.child("output").is_some()) {
+                crate::write::check(&set, &mut diagnostics);
+            }
             for tag in files.iter().filter_map(|file| file.child("formatInformation")) {
                 if let Some(Err(cause)) = tag.get("recognise").map(regex) {
                     diagnostics.push(Diagnostic::new(Severity::Mesh, tag.position_of("recognise"), cause));

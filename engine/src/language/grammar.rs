@@ -107,6 +107,7 @@ pub(crate) const STATEMENTS: &[Element] = elements! {
         "start" "#" "The column, from 0, of its first field."
         "separator" "" "Overrides the layout: a character, `ws`, or `none` for columns only."
         "rest" "report|ignore" "Whether data after the last field is not understood (the default) or means nothing."
+        "lead" "" "Text that is written at the start of its line. Reading passes over it only by `start`."
         "builds" "" "A kind of record to build from the variables that have its attributes' names."
     } r#"<card builds="material"><field name="id" format="UIpos"/><field name="young poisson"/></card>"#;
     "cards" ["field fields"] "A `card` for each line up to the next keyword." {
@@ -193,28 +194,42 @@ pub(crate) const PARTS: &[Element] = elements! {
 };
 
 pub(crate) const OUTPUT: &[Element] = elements! {
-    "output" ["write for line omit"] "How a model is written. Without it, each record goes to the first rule that builds its kind." {
+    "output" ["write for line let omit note loss"] "The steps that write a model, in order. Without it, each row goes to the first rule that builds its like. A row that no step takes, and a fact that no step reads, is a loss." {
         "maxId" "#" "The largest id; larger ones are renumbered."
-        "maxName" "#" "The most characters of a name that is used as a key; longer ones are renamed."
-        "sharedIds" "true|false" "All elements share one space of ids (the default)."
-        "extends" "true|false" "These steps come before the `write` steps of the file that this one extends, and do not replace its `output`."
+        "maxName" "#" "The most characters of a `key`; 80 by default, and at least 24."
+        "nameMarks" "" "What a `key` may hold besides letters, digits and `_`."
+        "width" "#" "The most characters of a line of text."
+        "space" "" "An expression about an element. Ids need differ only where it is the same."
+        "partsBy" "" "An expression about an element. Parts are split by family, and where it differs; blank suits any part."
+        "groupSpace" "" "An expression about a group. With it, groups are split by what they hold, and keys need differ only where it is the same."
+        "frames" "" "`cylindrical`, `spherical` or both, if the format has them. Nodes in other frames get a rectangular one each."
+        "inSpace" "" "Those of `plane_truss`, `plane_beam` and `plane_stress` that are written as trusses, beams and membranes, held in their plane."
+        "extends" "true|false" "These steps join the `output` of the file that this one extends, before its first step with `each`."
     } r#"<output maxId="99999999">…</output>"#;
-    "write" ["TEXT"] "Writes a rule's cards. A field takes the attribute that the rule builds from it, or what the text sets as `variable = expression`." {
-        "!rule" "" "The keyword, with any suffixes."
-        "each" "" "The kind of row for which it is written, unless an earlier `write` or `for` took that row. Without one, it is written once."
+    "write" ["TEXT"] "Writes a rule's keyword and cards. A field takes the attribute that the rule builds from it, or what the text gives it as `variable = expression`. A list given to a single field is written item by item. Entries that differ only inside their `repeat` share a keyword." {
+        "!rule" "" "The start of the keyword's line, with any suffixes."
+        "each" "" "The kind of row for which it is written. It takes the row, which later steps then pass over. Without one, it is written once, for the current row."
         "when" "" "A condition on the row."
-        "again" "true|false" "It writes rows that are already taken, and takes none."
+        "again" "true|false" "It also sees the rows that are taken."
+        "named" "" "A suffix for the keyword of a row that has a `name`."
+        "shapes" "" "An expression for the `shapes` list that spells an element; by default the rule's own. An element that it lacks is passed over."
     } r#"<write rule="@POINTS" each="node"/>"#;
-    "for" ["write for line omit"] "Repeats its steps for each row. Inside `case`, loads and restraints are that case's own." {
-        "!each" "" "The kind of row." "when" "" "A condition on the row." "again" "true|false" "As for `write`."
+    "for" ["write for line let omit note loss"] "Takes its steps for each row, for each item of a list, or once. Inside a `case`, loads and restraints are those that act in it." {
+        "each" "" "As for `write`." "when" "" "A condition." "again" "true|false" "As for `write`."
+        "name" "" "The variable for the item." "in" "" "The list."
     } r#"<for each="case"><line>@STEP {id}</line><write rule="@LOAD" each="force"/></for>"#;
-    "line" ["TEXT"] "Writes a line, with `{expression}` standing for its value." {
-        "when" "" "A condition."
-        "length" "#" "The most characters; the rest is cut off."
-    } "<line>@END</line>";
-    "omit" ["TEXT"] "Says that rows, or only the attributes in the text, need not be written because nothing is lost." {
+    "line" ["TEXT"] "Writes a line, with `{expression}` standing for its value. A long list goes on over lines." { "when" "" "A condition." }
+        r#"<line when="title">@TITLE {title}</line>"#;
+    "let" ["TEXT"] "Sets variables for later steps, as `set` does for a rule. They hide attributes of the same name." {} "<let>area = properties[0]</let>";
+    "omit" ["TEXT"] "Says that rows, or only the attributes in the text, need not be written, because another step says the same." {
         "each" "" "The kind of row; by default the current one." "when" "" "A condition on the row."
-    } r#"<omit each="parameter"/>"#;
+    } r#"<omit each="support" when="not set and not value"/>"#;
+    "note" ["TEXT"] "Tells the user of a change that leaves the answer as it is. `{expression}` stands for its value." {
+        "each" "" "The kind of row; by default the current one." "when" "" "A condition on the row."
+    } r#"<note each="part" when="name">the names of parts are left out</note>"#;
+    "loss" ["TEXT"] "Like `note`, for something that is lost. Without `--allow-loss`, nothing is written." {
+        "each" "" "The kind of row; by default the current one." "when" "" "A condition on the row."
+    } r#"<loss each="section" when="properties[3]">a product of inertia</loss>"#;
 };
 
 pub(crate) const PIPER_STATEMENTS: &[Element] = elements! {

@@ -261,6 +261,8 @@ pub(crate) struct Card {
     pub has_lengths: bool,
     /// Whether it is one text that takes the line, whatever it holds.
     pub is_text: bool,
+    /// What is written before its fields.
+    pub lead: String,
     pub items: Vec<CardItem>,
 }
 

@@ -123,6 +123,7 @@ pub fn reference() -> String {
     page +=
         &format!("\nOf numbers, with angles in radians: {}.\n", code_list(FUNCTIONS.iter().map(|f| f.name)));
     page += &chapter("Writing", &[grammar::OUTPUT]);
+    page += &crate::write::rows::reference();
     page + &chapter("PIPER's elements", &[&[grammar::PIPER_STATEMENTS], grammar::PIPER_PARTS].concat())
 }
 

@@ -1,0 +1,49 @@
+//! The ids of nodes, their runs and the frames of their freedoms.
+
+use super::{Deck, Row, gathered, keys};
+use ferule_model::*;
+
+impl Deck<'_> {
+    pub fn can_write(&self, frame: &Frame) -> bool {
+        self.capacity.frames.contains(&frame.kind)
+    }
+
+    /// A frame that the format lacks gives way to a rectangular one at each of its nodes.
+    pub(super) fn arrange_node_axes(&mut self) {
+        for (&node, &index) in &self.model.nodes.frames {
+            let (frame, origin) = (&self.model.frames[index.row()], self.model.nodes.xyz[node.row()]);
+            let mut row = index.row();
+            if !self.can_write(frame) {
+                row = self.frames.len();
+                self.frames.push(Frame { origin, axes: frame.axes_at(origin), ..Frame::default() });
+            }
+            self.node_frames.insert(node, row);
+        }
+        self.node_axes = gathered(self.node_frames.iter().map(|(&node, &frame)| (frame, node)));
+    }
+
+    pub(super) fn arrange_nodes(&mut self, are_single: bool) {
+        self.node_ids = self.model.nodes.id.iter().map(|id| id.0).collect();
+        keys::renumber(&mut self.node_ids, self.capacity.max_id);
+        self.last_node_id = self.node_ids.iter().copied().max().unwrap_or(0);
+        let mut last = None;
+        for row in 0..self.node_ids.len() {
+            let traits = Some((self.held[row], self.node_frames.get(&NodeIndex::new(row)).copied()));
+            match self.node_runs.last_mut() {
+                Some(run) if traits == last && !are_single => run.end += 1,
+                _ => self.node_runs.push(row..row + 1),
+            }
+            last = traits;
+        }
+    }
+
+    #[inline]
+    pub fn node(&self, row: Row) -> NodeIndex {
+        NodeIndex::new(self.node_runs[row.index].start + row.member)
+    }
+
+    /// A global vector in the axes of a node's freedoms.
+    pub fn in_node_axes(&self, node: NodeIndex, global: Vector) -> Vector {
+        self.model.node_axes(node).map_or(global, |axes| axes.map(|axis| vector::dot(axis, global)))
+    }
+}
