@@ -140,6 +140,15 @@ fn a_keyword_that_heads_every_record_is_parsed_on_its_own_line() {
 }
 
 #[test]
+fn between_blanks_a_keyword_may_be_indented() {
+    let fields =
+        [("id", "UIpos", r#"offset="1" length="0""#), ("list", "F", r#"offset="2" length="0" repeat="3""#)];
+    let rule = format!("<rule keyword=\"POINT\">{}{}</rule>", parses(None, &fields), node());
+    let model = model("<separator>ws</separator>", &rule, "POINT 1 0 0 1\n  POINT  2\t0 0 2\n");
+    assert_eq!(model.nodes.xyz, [[0.0, 0.0, 1.0], [0.0, 0.0, 2.0]]);
+}
+
+#[test]
 fn a_text_variable_is_parsed_in_turn() {
     let rest = parses(None, &[("text", "C", r#"separator=";" offset="1" length="0""#)]);
     let inner = parses(

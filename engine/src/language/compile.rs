@@ -272,6 +272,10 @@ impl<'a> Compiler<'a> {
         let shared_mark = firsts.first().copied().filter(|&mark| firsts.len() == 1 && !in_word(mark));
         let mut first = Section::default();
         (first.name, first.sign) = ("-".to_owned(), shared_mark.map_or(Sign::Letter, Sign::Mark));
+        // Between blanks, columns mean nothing.
+        if self.set.separator == Some(Separator::Blanks) {
+            first.indent = usize::MAX;
+        }
         self.set.sections.push(first);
         for tag in tags {
             let mut section = Section::default();
