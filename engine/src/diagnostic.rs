@@ -34,6 +34,8 @@ pub struct Diagnostic {
     pub position: Position,
     /// The text to mark: its first occurrence at or shortly after `position`.
     pub marked: Option<String>,
+    /// Whether the first occurrence is another field with the same text.
+    pub(crate) marks_second: bool,
     /// A second place, and what stands there.
     pub related: Option<(String, Position)>,
     /// The file and line of the rule that raised it.
@@ -43,7 +45,15 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// A diagnostic that marks the word at `position`.
     pub fn new(severity: Severity, position: Position, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), position, marked: None, related: None, rule: None }
+        Self {
+            severity,
+            message: message.into(),
+            position,
+            marked: None,
+            marks_second: false,
+            related: None,
+            rule: None,
+        }
     }
 
     /// Marks this text instead.
@@ -58,8 +68,12 @@ impl Diagnostic {
 
     /// Works out the lines and columns.
     pub fn locate(&self, sources: &Sources) -> Message {
-        let location =
-            sources.find(self.position).map(|(source, at)| Location::new(source, at, self.marked.as_deref()));
+        let location = sources.find(self.position).map(|(source, at)| {
+            let repeated = self.marked.as_ref().filter(|_| self.marks_second);
+            let past =
+                repeated.and_then(|text| Some(search(&source.bytes()[at..], text.as_bytes())? + text.len()));
+            Location::new(source, at + past.unwrap_or(0), self.marked.as_deref())
+        });
         let related = self.related.iter().filter_map(|(what, position)| {
             sources.line(*position).map(|(path, line)| format!("{what} at {}:{line}", path.display()))
         });

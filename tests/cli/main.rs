@@ -1,5 +1,6 @@
 //! End-to-end tests through the binary: a module for each topic.
 
+mod abaqus;
 mod any_input;
 mod command_line;
 mod edit;
@@ -7,6 +8,7 @@ mod limits;
 mod lsdyna;
 mod manual;
 mod med;
+mod nastran;
 mod openbeam;
 mod pamcrash;
 mod piper_language;

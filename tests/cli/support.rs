@@ -140,3 +140,11 @@ pub fn assert_at(found: &[[f64; 3]], expected: &[[f64; 3]]) {
 pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance * expected.abs(), "found {found}, expected {expected}");
 }
+
+/// Asserts that the first components of a motion are within a share `tolerance` of the largest expected.
+#[track_caller]
+pub fn assert_motion(found: [f64; 6], expected: &[f64], tolerance: f64, case: &str) {
+    let reach = tolerance * expected.iter().fold(0f64, |largest, value| largest.max(value.abs()));
+    let agrees = found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() <= reach);
+    assert!(agrees, "found {found:?}, expected {expected:?} with\n{case}");
+}

@@ -131,10 +131,10 @@ impl<'a> Resolver<'a> {
             }
             let node = name.map_or(node.to_string(), |name| name.to_string());
             let message = format!("element {element} uses node {node}, which is not defined");
-            self.report(
-                Diagnostic::new(Severity::Mesh, Position(run.position.get(place / size)), message)
-                    .marking(node),
-            );
+            let mut missing =
+                Diagnostic::new(Severity::Mesh, Position(run.position.get(place / size)), message);
+            missing.marks_second = node == element.to_string();
+            self.report(missing.marking(node));
             *row = 0;
         }
     }

@@ -137,6 +137,9 @@ impl<'a> Resolver<'a> {
                     let start = corners.iter().position(|node| Some(node) == diagonal.first())?;
                     let fits = match (corners.len(), diagonal.get(1)) {
                         (4, Some(opposite)) => corners[(start + 2) % 4] == *opposite,
+                        (3, Some(other)) if shape.linear() == Shape::Pyramid5 => {
+                            !diagonal.contains(&element.nodes()[4]) && corners.contains(other)
+                        }
                         (3, Some(off)) => shape.linear() == Shape::Tet4 && !corners.contains(off),
                         (3, None) => shape.linear() == Shape::Wedge6,
                         _ => false,
