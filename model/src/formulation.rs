@@ -94,6 +94,11 @@ impl Family {
     pub fn name(self) -> &'static str {
         Self::NAMED[self as usize].1
     }
+
+    /// Whether it is a continuum in the XY plane, whose elements may be wound either way.
+    pub fn is_plane_continuum(self) -> bool {
+        matches!(self, Self::PlaneStress | Self::PlaneStrain | Self::Axisymmetric)
+    }
 }
 
 impl Integration {

@@ -153,6 +153,13 @@ impl Shape {
         }
     }
 
+    /// Lists the nodes of a surface the other way round, from the same first corner.
+    pub fn turn_over<T>(self, nodes: &mut [T]) {
+        let (count, corners) = (self.node_count(), self.linear().node_count());
+        nodes[1..corners].reverse();
+        nodes[corners..count.min(2 * corners)].reverse();
+    }
+
     /// The corners of a side, or `None` if the shape has no such side.
     pub fn corners(self, side: Side) -> Option<&'static [u8]> {
         match side {

@@ -64,6 +64,15 @@ fn the_content_tells_the_format_where_the_extension_does_not() {
 }
 
 #[test]
+fn a_long_list_of_nodes_that_two_formats_could_start_with_goes_by_its_extension() {
+    let nodes: String = (1..30_000).map(|id| format!("{id}, 0.0, 0.0, {id}.0\n")).collect();
+    for (name, format) in [("a.inp", "abaqus"), ("a.k", "lsdyna")] {
+        let info = Folder::with(name, format!("*NODE\n{nodes}")).run(&format!("info {name} --json")).json();
+        assert_eq!(info["format"], format);
+    }
+}
+
+#[test]
 fn diff_names_a_moved_node_and_passes_it_within_the_tolerance() {
     let folder = Folder::with("bar.json", BAR);
     folder.write("moved.csv", "id;x;y;z\n2;1,001;0;0\n1;0;0;0\n");

@@ -17,6 +17,7 @@ pub(crate) mod rows;
 mod terms;
 mod text;
 mod walk;
+mod winding;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Message, Severity};
 use crate::draft::Kind;
@@ -73,11 +74,17 @@ impl RuleSet {
     pub fn write(&self, model: &Model, mechanics: &dyn Mechanics) -> Result<Output, Message> {
         let mut faults = Diagnostics::default();
         let plan = Plan::compile(self, &mut faults);
+        let turned = winding::anticlockwise(model);
+        let model = turned.as_ref().unwrap_or(model);
         let written = match faults.iter().next() {
             Some(fault) => Err(fault.clone()),
             None => write(&plan, Deck::new(model, mechanics, plan.capacity.clone(), &plan.singles)),
         };
-        written.map_err(|fault| fault.locate(&self.sources))
+        let mut output = written.map_err(|fault| fault.locate(&self.sources))?;
+        output
+            .notes
+            .extend(turned.is_some().then(|| "clockwise plane elements are listed anticlockwise".into()));
+        Ok(output)
     }
 
     /// The names of the kinds of record that its rules build.

@@ -98,6 +98,19 @@ fn compare_tables<'a>(
     }
 }
 
+/// Whether it has only trusses that take no torque, so that holding a rotation means nothing.
+fn is_pin_jointed(model: &Model) -> bool {
+    let twists = |section: &Section| matches!(section.kind, SectionKind::Beam(BeamSection { profile: Profile::General { torsion, .. }, .. }) if torsion > 0.0);
+    !model.blocks.is_empty()
+        && model
+            .blocks
+            .iter()
+            .all(|block| matches!(block.formulation.family, Family::Truss | Family::PlaneTruss))
+        && !model.sections.iter().any(twists)
+        && model.couplings.is_empty()
+        && model.cases.iter().all(|case| case.couplings.is_empty())
+}
+
 impl Place {
     fn describe(&self, matching: &Matching<'_>) -> String {
         let freedom =
@@ -177,10 +190,10 @@ impl Tables<'_> {
 
     fn add_case(&mut self, case: &Case) {
         let model = self.model;
+        let in_play = if is_pin_jointed(model) { Freedoms::TRANSLATIONS } else { Freedoms::ALL };
         for support in model.supports.iter().chain(&case.supports) {
-            for (&node, freedom) in
-                support.nodes.iter().flat_map(|node| support.freedoms.iter().map(move |f| (node, f)))
-            {
+            let freedoms = || support.freedoms.iter().filter(|&freedom| in_play.contains(freedom));
+            for (&node, freedom) in support.nodes.iter().flat_map(|node| freedoms().map(move |f| (node, f))) {
                 self.set(
                     Topic::Supports,
                     "support",

@@ -230,7 +230,14 @@ impl<'a> Matching<'a> {
                 report.add(Topic::Names, "element renumbered", example);
             }
             if !is_wound_alike(a.block.shape, &self.nodes_of(0, a), &self.nodes_of(1, b)) {
-                report.add(Topic::Elements, "element has its nodes in another order", || {
+                let is_mirrored = || {
+                    let mut nodes = self.nodes_of(1, b);
+                    b.block.shape.turn_over(&mut nodes);
+                    is_wound_alike(a.block.shape, &self.nodes_of(0, a), &nodes)
+                };
+                let is_harmless = a.block.formulation.family.is_plane_continuum() && is_mirrored();
+                let topic = if is_harmless { Topic::Names } else { Topic::Elements };
+                report.add(topic, "element has its nodes in another order", || {
                     format!("element {}", first.element_name(a))
                 });
             }
