@@ -1,5 +1,20 @@
 //! Spells a number in few characters.
 
+/// From this length on, a number with a letter for its exponent is spelt as C does. Readers that are
+/// written by hand misread `.5` and `1.e8`.
+const AMPLE: usize = 16;
+
+/// Which of the shorter spellings may be used.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// `0.0012`, `1.2e+03`.
+    Full,
+    /// `.0012`, `1.2e3`.
+    Short,
+    /// `.0012`, `1.2+3`.
+    Sign,
+}
+
 /// A decimal number: `digits`, which are `count` many, with the point after the first `point` of them.
 #[derive(Clone, Copy)]
 struct Decimal {
@@ -50,25 +65,27 @@ impl Decimal {
         }
     }
 
-    /// The characters of `1200.` or `.0012`.
-    fn plain_length(self) -> i32 {
+    fn plain_length(self, style: Style) -> i32 {
         1 + self.count.max(self.point) - self.point.min(0)
+            + i32::from(style == Style::Full && self.point <= 0)
     }
 
-    /// The characters of `1.2e3`, or of `1.2+3`.
-    fn exponent_length(self, has_letter: bool) -> i32 {
+    fn exponent_length(self, style: Style) -> i32 {
         let exponent = self.point - 1;
         let digits = exponent.unsigned_abs().checked_ilog10().unwrap_or(0) as i32 + 1;
-        self.count + 2 + digits + i32::from(has_letter && exponent < 0)
+        match style {
+            Style::Full => self.count + 3 + digits.max(2),
+            _ => self.count + 2 + digits + i32::from(style == Style::Short && exponent < 0),
+        }
     }
 
-    fn write(self, room: i32, has_letter: bool, out: &mut Vec<u8>) {
+    fn write(self, room: i32, style: Style, out: &mut Vec<u8>) {
         let mut buffer = itoa::Buffer::new();
         let digits = buffer.format(self.digits).as_bytes();
         let zeros = |count: i32| std::iter::repeat_n(b'0', count.max(0) as usize);
-        if self.plain_length() <= room.min(20) {
+        if self.plain_length(style) <= room.min(20) {
             let (whole, fraction) = digits.split_at(self.point.clamp(0, self.count) as usize);
-            let spare = i32::from(self.plain_length() < room);
+            let spare = i32::from(self.plain_length(Style::Short) < room);
             out.extend_from_slice(whole);
             out.extend(zeros(if whole.is_empty() { spare } else { self.point - self.count }));
             out.push(b'.');
@@ -77,8 +94,11 @@ impl Decimal {
         } else {
             out.extend([digits[0], b'.']);
             out.extend_from_slice(&digits[1..]);
-            out.extend(if has_letter { Some(b'e') } else { (self.point > 0).then_some(b'+') });
-            out.extend_from_slice(itoa::Buffer::new().format(self.point - 1).as_bytes());
+            let exponent = self.point - 1;
+            out.extend((style != Style::Sign).then_some(b'e'));
+            out.extend(if exponent < 0 { Some(b'-') } else { (style != Style::Short).then_some(b'+') });
+            out.extend((style == Style::Full && exponent.abs() < 10).then_some(b'0'));
+            out.extend_from_slice(itoa::Buffer::new().format(exponent.abs()).as_bytes());
         }
     }
 }
@@ -99,11 +119,16 @@ pub(crate) struct Room {
 pub(crate) fn spell(number: f64, room: Room, out: &mut Vec<u8>) -> Option<f64> {
     let exact =
         Decimal::of(ryu::Buffer::new().format_finite(number.abs()).as_bytes()).rounded(room.digits as i32);
-    let (length, has_letter) = (room.length.min(64) as i32 - i32::from(number < 0.0), !room.sign_exponent);
-    let fits = |near: &Decimal| near.plain_length().min(near.exponent_length(has_letter)) <= length;
+    let length = room.length.min(64) as i32 - i32::from(number < 0.0);
+    let style = match room.length {
+        _ if room.sign_exponent => Style::Sign,
+        AMPLE.. => Style::Full,
+        _ => Style::Short,
+    };
+    let fits = |near: &Decimal| near.plain_length(style).min(near.exponent_length(style)) <= length;
     let near = (1..=exact.count.min(length - 1)).rev().map(|count| exact.rounded(count)).find(fits)?;
     out.extend((number < 0.0).then_some(b'-'));
-    near.write(length, has_letter, out);
+    near.write(length, style, out);
     if near.count == exact.count && near.point == exact.point {
         return Some(0.0);
     }
@@ -132,6 +157,8 @@ mod tests {
             (99999999.7, 8, false, "1.e8"),
             (-1.23456789e-5, 8, true, "-1.235-5"),
             (2.1e11, 8, true, "2.1+11"),
+            (-2.0 / 3.0, 16, false, "-0.6666666666667"),
+            (2e-7 / 3.0, 16, false, "6.6666666667e-08"),
             (1e-300, 30, false, "1.e-300"),
         ] {
             assert_eq!(spelt(number, length, sign_exponent).unwrap().0, text);
@@ -150,7 +177,7 @@ mod tests {
                 (found - error).abs() <= 4e-16 * number.abs() && (length < 25 || found == 0.0),
                 "{number}: {text}"
             );
-            assert!(found <= number.abs() * 10f64.powi(7 - length.min(22) as i32), "{number}: {text}");
+            assert!(found <= number.abs() * 10f64.powi(8 - length.min(22) as i32), "{number}: {text}");
         }
     }
 }
