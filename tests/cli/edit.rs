@@ -237,3 +237,71 @@ fn a_link_in_the_folder_is_not_followed_out_of_it() {
     folder.run("edit main.k --out new").fails_with(&["leads out of new"]);
     assert!(!folder.path("elsewhere/top.k").exists() && !folder.path("new/main.k").exists());
 }
+
+#[test]
+fn every_format_keeps_its_own_spelling_around_a_new_coordinate() {
+    // Node 7 rises from z = 3.5 to 4.25.
+    for (name, deck) in [
+        ("a.inp", "** remark\n*Node, nset=All\n  7,  1.,   2.,  3.5\n*Ours\n3.50\n"),
+        ("a.bdf", "BEGIN BULK\nGRID           7              1.      2.     3.5        123 $ 3.50\nENDDATA"),
+        (
+            "a.nas",
+            "GRID*                  7                              1.              2.\n*                    3.5\n",
+        ),
+        ("a.dat", "GRID,7,,1.,2.,3.5,,123\n"),
+        ("a.pc", "$ 3.50\nNODE  /        7              1.              2.             3.5\nENDDATA\n"),
+        ("a.ufo", " NODE 7  1 4/2\n   3.5  1 1 1 ! 3.50\n"),
+        ("a.rad", "/NODE\n         7                  1.                  2.                 3.5\n/END\n"),
+    ] {
+        let folder = Folder::with(name, deck);
+        folder.run(&format!("edit {name} --translate 0,0,0.75 --out new")).succeeds();
+        let is_in_columns = deck.contains("    3.5");
+        let old = if is_in_columns { " 3.5" } else { "3.5" };
+        let at = deck
+            .match_indices(old)
+            .map(|(at, _)| at)
+            .find(|at| !deck[at + old.len()..].starts_with('0'))
+            .unwrap();
+        assert_eq!(
+            folder.read(&format!("new/{name}")),
+            [&deck[..at], "4.25", &deck[at + old.len()..]].concat()
+        );
+        let said = folder.run(&format!("diff {name} new/{name}")).fails_with(&[]).stdout;
+        assert!(said.contains("node 7 by 7.500e-1"), "{said}");
+    }
+}
+
+#[test]
+fn a_node_of_an_instance_a_system_or_a_cylindrical_frame_is_written_in_its_own_terms() {
+    let instance = "*PART, NAME=P\n*NODE\n1, 1., 0., 0.\n*END PART\n*ASSEMBLY, NAME=A\n*INSTANCE, NAME=I, PART=P\n\
+        5., 0., 0.\n5., 0., 0., 5., 0., 1., 90.\n*END INSTANCE\n*END ASSEMBLY\n";
+    // Each node is at (5, 1, 0), and moves to (4, 0, 0).
+    for (name, deck, line) in [
+        ("a.inp", instance, "1, 0.0, 1.0, 0."),
+        ("a.inp", "*SYSTEM\n5., 0., 0., 5., 1., 0.\n4., 0., 0.\n*NODE\n1, 1., 0., 0.\n", "1, 0.0, 1.0, 0."),
+        ("a.bdf", "CORD2C,3,,5.,0.,0.,5.,0.,1.\n,6.,0.,0.\nGRID,1,3,1.,90.,0.\n", "GRID,1,3,1.,180.0,0."),
+    ] {
+        let folder = Folder::with(name, deck);
+        folder.run(&format!("edit {name} --translate -1,-1,0 --out new")).succeeds();
+        let written = folder.read(&format!("new/{name}"));
+        assert!(written.lines().any(|own| own == line), "{written}");
+    }
+}
+
+#[test]
+fn a_material_value_is_set_in_its_field_in_every_format() {
+    let mater = "MATER /        4     101\n\nNAME Steel\n     200.0                 0.3\nNODE  /        1\n";
+    for (name, deck, parameter) in [
+        ("a.k", "*NODE\n1\n*MAT_ELASTIC\n4,1,200.0,0.3\n", "MAT.4.E"),
+        ("a.inp", "*NODE\n1,0,0,0\n*PARAMETER\ne = 200.0\n*MATERIAL, NAME=Steel\n*ELASTIC\n<e>, 0.3\n", "e"),
+        ("a.inp", "*NODE\n1,0,0,0\n*MATERIAL, NAME=Steel\n*ELASTIC\n200.0, 0.3\n", "Steel.E"),
+        ("a.bdf", "GRID,1\nMAT1,4,200.0,,.3\n", "MAT1.4.E"),
+        ("a.pc", mater, "MATER.4.E"),
+        ("a.ufo", "NODE 1 0 0 0\nMISOIEP 4 200.0 0.3\n", "MISOIEP.4.E"),
+    ] {
+        let folder = Folder::with(name, deck);
+        folder.run(&format!("edit {name} --set {parameter}=141/2 --out new")).succeeds();
+        let new = if name == "a.pc" { " 70.5" } else { "70.5" };
+        assert_eq!(folder.read(&format!("new/{name}")), deck.replace("200.0", new));
+    }
+}
