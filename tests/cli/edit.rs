@@ -294,7 +294,7 @@ fn a_material_value_is_set_in_its_field_in_every_format() {
     for (name, deck, parameter) in [
         ("a.k", "*NODE\n1\n*MAT_ELASTIC\n4,1,200.0,0.3\n", "MAT.4.E"),
         ("a.inp", "*NODE\n1,0,0,0\n*PARAMETER\ne = 200.0\n*MATERIAL, NAME=Steel\n*ELASTIC\n<e>, 0.3\n", "e"),
-        ("a.inp", "*NODE\n1,0,0,0\n*MATERIAL, NAME=Steel\n*ELASTIC\n200.0, 0.3\n", "Steel.E"),
+        ("a.inp", "*NODE\n1,0,0,0\n*MATERIAL, NAME=Steel\n*ELASTIC\n200.0, 0.3\n", "MATERIAL.Steel.E"),
         ("a.bdf", "GRID,1\nMAT1,4,200.0,,.3\n", "MAT1.4.E"),
         ("a.pc", mater, "MATER.4.E"),
         ("a.ufo", "NODE 1 0 0 0\nMISOIEP 4 200.0 0.3\n", "MISOIEP.4.E"),
