@@ -3,6 +3,7 @@
 mod abaqus;
 mod any_input;
 mod command_line;
+mod convert;
 mod edit;
 mod limits;
 mod lsdyna;
@@ -12,6 +13,7 @@ mod nastran;
 mod openbeam;
 mod pamcrash;
 mod piper_language;
+mod round_trips;
 mod rule_tools;
 mod solve;
 mod stored_models;

@@ -21,7 +21,7 @@ fn leads(kind: Kind, all: &[&Build]) -> bool {
     match kind {
         Kind::Node | Kind::Element => true,
         _ if has(Kind::Node) || has(Kind::Element) => false,
-        Kind::Section | Kind::Material => !has(Kind::Part),
+        Kind::Section | Kind::Material => !has(Kind::Part) && !(has(Kind::Section) && has(Kind::Material)),
         Kind::Parameter | Kind::NodeAxes => false,
         Kind::Setting | Kind::Case => all.iter().all(|build| build.kind == kind),
         _ => true,
@@ -34,6 +34,9 @@ fn conditions(build: &Build) -> Vec<String> {
     for (name, holds, value) in build.values.iter().filter(|value| rows::find(build.kind, value.0).is_some())
     {
         match (holds, value) {
+            (_, Expr::Constant(value)) if value.text() == Some("measure") => {
+                all.push("type != 'laminate'".to_owned())
+            }
             (Type::Word(_) | Type::Freedoms, Expr::Constant(value)) if *name != "integration" => {
                 all.push(format!("text({name}) == '{value}'"))
             }
@@ -74,6 +77,20 @@ fn shape_choices(set: &RuleSet, build: &Build) -> Vec<(String, String)> {
     }
 }
 
+/// Where one variable names both a material and a section, it stands for their part.
+fn pair_key(set: &RuleSet, rule: &Rule, all: &[&Build]) -> Option<String> {
+    let key = |kind: Kind| {
+        let of_build = |build: &&Build| match build.kind {
+            Kind::Element => build.get(kind.name()).cloned(),
+            own => build.get("id").or(build.get("name")).filter(|_| own == kind).cloned(),
+        };
+        if let Expr::Slot(slot) = all.iter().find_map(of_build)? { Some(slot) } else { None }
+    };
+    let slot = key(Kind::Material).filter(|&slot| key(Kind::Section) == Some(slot))?;
+    let is_text = places(&rule.body).get(&slot)?.field.format == Format::Text;
+    Some(format!("{} = part.{};", set.slot_names[slot], if is_text { "key" } else { "id" }))
+}
+
 /// The largest id that fits every field from which a node's or element's id is built.
 fn max_id(set: &RuleSet, rules: &[&Rule]) -> Option<u64> {
     let layout = std::iter::successors(set.layouts.first(), |layout| Some(&set.layouts[layout.wide?]))
@@ -103,6 +120,29 @@ pub(super) fn output(set: &RuleSet) -> Tag {
     for kind in first.into_iter().chain(rows::kinds().filter(|kind| !first.contains(kind))) {
         for rule in &rules {
             let all = builds(rule);
+            let has = |kind| all.iter().any(|build| build.kind == kind);
+            if kind == Kind::Part
+                && has(Kind::Material)
+                && has(Kind::Section)
+                && !has(Kind::Part)
+                && !has(Kind::Element)
+            {
+                let attributes =
+                    vec![("rule", keyword(rule)), ("each", "part".into()), ("when", "material".into())];
+                output.children.push(tag(
+                    "write",
+                    rule,
+                    attributes,
+                    pair_key(set, rule, &all).unwrap_or_default(),
+                ));
+                // That wrote the materials too, so only their facts are left to check.
+                output.children.push(tag(
+                    "for",
+                    rule,
+                    vec![("each", "material".into()), ("when", "families".into())],
+                    String::new(),
+                ));
+            }
             let Some(build) = all.iter().find(|build| build.kind == kind).filter(|_| leads(kind, &all))
             else {
                 continue;
@@ -110,7 +150,7 @@ pub(super) fn output(set: &RuleSet) -> Tag {
             if kind == Kind::Setting && build.get("title").is_none() {
                 continue;
             }
-            let mut text = String::new();
+            let mut text = pair_key(set, rule, &all).unwrap_or_default();
             match build.get("fixed") {
                 Some(&Expr::Slot(slot)) if has_supports => {
                     text = format!("{} = blank;", set.slot_names[slot])
@@ -131,6 +171,11 @@ pub(super) fn output(set: &RuleSet) -> Tag {
             }
         }
     }
+    // Without a card for cases, the first one's loads act in the only case that there is.
+    let has_sets = rules.iter().flat_map(|rule| builds(rule)).any(|build| build.get("set").is_some());
+    let cases =
+        vec![("each", "case".to_owned()), ("when", if has_sets { "id" } else { "index == 1" }.to_owned())];
+    output.children.extend(rules.first().map(|rule| tag("for", rule, cases, String::new())));
     let stops = |rule: &&&Rule| matches!(&rule.body[..], [only] if matches!(only.step, Step::Stop { .. }));
     output.children.extend(
         rules.iter().find(stops).map(|rule| tag("write", rule, vec![("rule", keyword(rule))], String::new())),

@@ -164,10 +164,16 @@ impl Ledger {
             }
         }
         for (index, run) in deck.runs.iter().enumerate().filter(|(_, run)| run.spelling.is_some()) {
-            let given = deck.model.blocks[run.block].formulation.family;
+            let block = &deck.model.blocks[run.block];
+            if block.shape != run.shape {
+                let text =
+                    format!("the order of {{}}: the shape {} is written as {}", block.shape, run.shape);
+                tally.count(Level::Loss, text, deck, Kind::Element, index);
+            }
+            let given = block.formulation.family;
             let how = match given {
                 _ if given == run.family => continue,
-                Family::Unspecified => {
+                Family::Unspecified | Family::Marker => {
                     format!("elements of unknown theory are written as {}", run.family.name())
                 }
                 _ => {

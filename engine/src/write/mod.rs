@@ -108,12 +108,16 @@ pub(crate) fn check(set: &RuleSet, diagnostics: &mut Diagnostics) {
 }
 
 fn write(plan: &Plan<'_>, mut deck: Deck<'_>) -> Result<Output, Diagnostic> {
+    while deck.runs.iter().any(|run| run.shape != run.shape.linear()) {
+        let trial = Walk::new(plan, &mut deck).trial()?;
+        if !deck.lower_shapes(&|run| trial.is_taken(Kind::Element, run)) {
+            break;
+        }
+    }
     let spaces = Walk::new(plan, &mut deck).values(Kind::Element, plan.space.as_ref())?;
     deck.number_elements(spaces);
-    if plan.parts_by.is_some() {
-        let traits = Walk::new(plan, &mut deck).values(Kind::Element, plan.parts_by.as_ref())?;
-        deck.arrange_parts(&traits.iter().map(text::rounded).collect::<Vec<_>>());
-    }
+    let traits = Walk::new(plan, &mut deck).values(Kind::Element, plan.parts_by.as_ref())?;
+    deck.arrange_parts(&traits.iter().map(text::rounded).collect::<Vec<_>>());
     let mut tally = Tally::default();
     let trial = Walk::new(plan, &mut deck).trial()?;
     deck.lower_loads(&|kind, row| trial.is_taken(kind, row), &mut tally);

@@ -26,7 +26,7 @@ pub(super) struct Plan<'r> {
     pub slot_count: usize,
     /// The kinds whose members must be taken one by one, since a step tells them apart.
     pub singles: Vec<Kind>,
-    /// The kinds of record that the written rules build.
+    /// The kinds of row that a step writes.
     pub written: Vec<Kind>,
 }
 
@@ -194,6 +194,7 @@ impl<'r> Planner<'r, '_> {
         self.scope.open.extend(each);
         let (when, action) = (self.attribute(tag, "when"), self.action(tag));
         self.scope.open.truncate(self.scope.open.len() - usize::from(each.is_some()));
+        self.written.extend(each.filter(|_| matches!(action, Some(Action::Write(_) | Action::Steps(_)))));
         let again = tag.flag("again") || matches!(action, Some(Action::Excuse(_) | Action::Say(..)));
         Some(Step { position: tag.position, each, again, when, action: action? })
     }
@@ -205,7 +206,6 @@ impl<'r> Planner<'r, '_> {
                 let shapes = self.attribute(tag, "shapes");
                 let reverse = Reverse::compile(&mut self.scope, tag, shapes);
                 let reverse = self.checked(tag.position, reverse)?;
-                self.written.extend(reverse.kinds());
                 // A run's members are counted only by a step on that run itself.
                 let outer = reverse.bindings.iter().flat_map(|binding| &binding.term.uses);
                 self.singles.extend(

@@ -134,21 +134,33 @@ pub(super) fn invert(expr: &Expr, term: Term, found: &mut Vec<(Slot, Term)>) {
 /// The fields from which a rule builds the open row, or a row that it refers to.
 fn implied_bindings(scope: &mut Scope<'_>, rule: &Rule, places: &BTreeMap<Slot, Place<'_>>) -> Vec<Binding> {
     let (own, mut builds) = (scope.kind(), builds(rule));
-    builds.retain(|build| {
-        build.kind == own
-            || matches!((own, build.kind), (Kind::Part | Kind::Element, Kind::Part | Kind::Section))
-    });
+    let is_linked = |kind| {
+        matches!(
+            (own, kind),
+            (Kind::Part | Kind::Element, Kind::Part | Kind::Section) | (Kind::Part, Kind::Material)
+        )
+    };
+    builds.retain(|build| build.kind == own || is_linked(build.kind));
+
     builds.sort_by_key(|build| build.kind != own);
     let mut bindings = Vec::new();
-    for (kind, (name, holds, expr)) in
-        builds.iter().flat_map(|build| build.values.iter().map(|value| (build.kind, value)))
+    for (build, (name, holds, expr)) in
+        builds.iter().flat_map(|build| build.values.iter().map(move |value| (build, value)))
     {
+        let (kind, is_measure) = (
+            build.kind,
+            matches!(build.get("type"), Some(Expr::Constant(name)) if name.text() == Some("measure")),
+        );
         let is_text = matches!(expr, Expr::Slot(slot) if places.get(slot).is_some_and(|place| place.field.format == Format::Text));
         let term = match (*name, *holds) {
             ("id", _) if is_text => scope.attribute(kind, "key"),
             ("material", _) if is_text && kind == Kind::Part => scope.attribute(kind, "materialKey"),
             ("part" | "material" | "section" | "frame", Type::Id(other)) if is_text => {
                 scope.attribute(other, "key")
+            }
+            ("name", _) if build.get("id").is_none() => scope.attribute(kind, "key"),
+            ("thickness", _) if is_measure => {
+                scope.term("either(section.thickness, section.properties[0])").ok()
             }
             ("shape", _) => None,
             _ => scope.attribute(kind, name),
@@ -329,10 +341,6 @@ impl<'r> Reverse<'r> {
             starts,
             count,
         })
-    }
-
-    pub fn kinds(&self) -> Vec<Kind> {
-        builds(self.rule).iter().map(|build| build.kind).collect()
     }
 }
 

@@ -14,6 +14,8 @@ pub(crate) struct Run {
     pub first: usize,
     pub len: usize,
     pub family: Family,
+    /// The block's shape, or one with fewer nodes where the format lacks that.
+    pub shape: Shape,
     /// A row of the deck's parts.
     pub part: usize,
     /// The space in which its ids differ.
@@ -23,12 +25,12 @@ pub(crate) struct Run {
 }
 
 impl<'m> Deck<'m> {
-    /// An element of unknown theory is written as what its shape suggests.
+    /// An element of unknown theory, or a marker in a bare mesh, is written as what its shape suggests.
     fn family_of(&self, block: &Block) -> Family {
+        let usual = [Family::Marker, Family::Beam, Family::Shell, Family::Solid][block.shape.dimension()];
         match block.formulation.family {
-            Family::Unspecified => {
-                [Family::Marker, Family::Beam, Family::Shell, Family::Solid][block.shape.dimension()]
-            }
+            Family::Unspecified => usual,
+            Family::Marker if self.model.materials.is_empty() => usual,
             family if !self.capacity.in_space.contains(&family) => family,
             Family::PlaneTruss => Family::Truss,
             Family::PlaneBeam => Family::Beam,
@@ -56,6 +58,7 @@ impl<'m> Deck<'m> {
                         first: first + row,
                         len: 1,
                         family,
+                        shape: block.shape,
                         part: 0,
                         space: Value::Blank,
                         spelling: None,
@@ -69,6 +72,22 @@ impl<'m> Deck<'m> {
         self.run_order = (0..self.runs.len()).collect();
         self.run_order.sort_by_key(|&run| self.runs[run].first);
         self.element_ids = self.model.blocks.iter().flat_map(|block| &block.id).map(|id| id.0).collect();
+    }
+
+    /// Gives the runs that no step took a shape with fewer nodes, and says whether any has one.
+    pub fn lower_shapes(&mut self, is_taken: &dyn Fn(usize) -> bool) -> bool {
+        let mut has_changed = false;
+        for (index, run) in self.runs.iter_mut().enumerate() {
+            let lower = match run.shape {
+                shape if is_taken(index) || run.family == Family::Marker => shape,
+                Shape::Quad9 => Shape::Quad8,
+                Shape::Hex27 => Shape::Hex20,
+                shape => shape.linear(),
+            };
+            has_changed |= lower != run.shape;
+            (run.shape, run.spelling) = (lower, None);
+        }
+        has_changed
     }
 
     /// Makes the ids differ within each space. There is one space for each run, or none at all.
@@ -116,6 +135,10 @@ impl<'m> Deck<'m> {
         };
         match part.section.map(|section| &self.model.sections[section.row()].kind) {
             Some(SectionKind::Laminate(laminate)) => laminate.plies.iter().any(|ply| has_axes(ply.material)),
+            Some(SectionKind::Plate(plate)) => [part.material, plate.bending_material, plate.shear_material]
+                .into_iter()
+                .flatten()
+                .any(has_axes),
             _ => part.material.is_some_and(has_axes),
         }
     }

@@ -5,7 +5,7 @@ use ferule_model::*;
 
 impl Deck<'_> {
     pub fn can_write(&self, frame: &Frame) -> bool {
-        self.capacity.frames.contains(&frame.kind)
+        self.capacity.frames.contains(&frame.kind) && frame.turn.is_none()
     }
 
     /// A frame that the format lacks gives way to a rectangular one at each of its nodes.

@@ -117,8 +117,7 @@ impl Deck<'_> {
             self.sections.push(SectionRow { kind, family, part, properties, shapes: Vec::new() });
         }
         for run in &self.runs {
-            let (shapes, shape) =
-                (&mut self.sections[self.parts[run.part].section].shapes, model.blocks[run.block].shape);
+            let (shapes, shape) = (&mut self.sections[self.parts[run.part].section].shapes, run.shape);
             shapes.extend((!shapes.contains(&shape)).then_some(shape));
         }
         self.name_rows(Kind::Section, labels, &[]);
@@ -137,6 +136,10 @@ impl Deck<'_> {
         for part in &self.parts {
             let materials = match &self.sections[part.section].kind {
                 SectionKind::Laminate(laminate) => laminate.plies.iter().map(|ply| ply.material).collect(),
+                SectionKind::Plate(plate) => [part.material, plate.bending_material, plate.shear_material]
+                    .into_iter()
+                    .flatten()
+                    .collect(),
                 _ => Vec::from_iter(part.material),
             };
             for material in materials {

@@ -176,6 +176,12 @@ pub(super) const SECTION: &[Attribute] = attributes! {
         if let SectionKind::Laminate(laminate) = section(deck, row) { Some(laminate.bottom) } else { None };
     "bendingRatio" "the own bending stiffness" "A shell's bending stiffness over a homogeneous one's; blank for 1." |deck, _, row|
         shell(deck, row).map(|plate| plate.bending_ratio).filter(|&ratio| ratio != 1.0);
+    "membraneRatio" "the own stiffness in its plane" "A plate's stiffness in its plane over a homogeneous one's; blank for 1." |deck, _, row|
+        if let SectionKind::Plate(plate) = section(deck, row) { Some(plate.membrane_ratio).filter(|&ratio| ratio != 1.0) } else { None };
+    "bendingMaterial" "the material in bending" "The id of a shell's material in bending, if it is not the part's." |deck, _, row|
+        shell(deck, row).and_then(|plate| deck.key(Kind::Material, plate.bending_material?.row())).map(|key| key.id);
+    "shearMaterial" "the material in shear" "The same in transverse shear." |deck, _, row|
+        shell(deck, row).and_then(|plate| deck.key(Kind::Material, plate.shear_material?.row())).map(|key| key.id);
     "shearRatio" "the own stiffness in transverse shear" "The share of a shell's thickness that carries shear; 0 for rigid, blank for 5/6." |deck, _, row|
         shell(deck, row).map(|plate| plate.shear_ratio.unwrap_or(0.0)).filter(|ratio| (ratio - 5.0 / 6.0).abs() > 1e-6);
     "addedMass" "the added mass" "Mass per area or per length beyond the material's." |deck, _, row| match section(deck, row) {
@@ -192,6 +198,8 @@ pub(super) const SECTION: &[Attribute] = attributes! {
     "centroid" "" "From the middle of the outline's bounding box to its centroid, along y and z." |deck, _, row| deck.sections[row.index].properties.as_ref().map(|p| p.centroid);
     "shearFactors" "the flexibility in shear" "A beam's shear areas over its area, along y and z; 0, or blank for both, is rigid." |deck, _, row| shear_factors(deck, row).map(|both| both[0]);
     "profileFactors" "the flexibility in shear" "The same over its outline's own shear areas." |deck, _, row| shear_factors(deck, row).map(|both| both[1]);
+    "shearCentre" "the shear centre" "From a beam's centroid to its shear centre, along y and z." |deck, _, row| beam(deck, row).filter(|_| bends(deck, row)).map(|beam| any(&beam.shear_centre));
+    "lumped" "" "Whether a beam's mass is at its ends." |deck, _, row| beam(deck, row).is_some_and(|beam| beam.lumped && bends(deck, row));
     "stiffness" "the stiffness" "A spring's rate, or six." |deck, _, row| match *section(deck, row) {
         SectionKind::Spring(Spring::Axial(stiffness) | Spring::Scalar { stiffness, .. }) => stiffness.into(),
         SectionKind::Spring(Spring::Diagonal(stiffness) | Spring::Bush { stiffness, .. }) => stiffness.into(),

@@ -1,6 +1,7 @@
 //! The attributes of nodes, elements and groups.
 
 use super::*;
+use crate::write::deck::Run;
 use ferule_model::vector::{add, combine, cross, dot, norm, scale, sub};
 use ferule_model::*;
 
@@ -113,10 +114,16 @@ fn projected_axis(deck: &Deck<'_>, row: Row) -> Option<Vector> {
 pub(super) const ELEMENT: &[Attribute] = attributes! {
     "id" "" "Its id." |deck, _, row| deck.element_ids[deck.runs[row.index].first + row.member] as i64;
     "nodes" "" "Its nodes, as the step's `shapes` spells them." |deck, _, row| spelt_nodes(deck, row);
-    "shape" "" "The name of its shape, such as `hex8`." |deck, _, row| deck.element(row).block.shape.name();
+    "shape" "" "The name of its shape, such as `hex8`. If no step takes it, one with fewer nodes is tried." |deck, _, row| deck.runs[row.index].shape.name();
     "dimension" "" "0 for a point, up to 3 for a solid." |deck, _, row| deck.element(row).block.shape.dimension();
-    "family" "" "Its theory. An `unspecified` one becomes `solid`, `shell`, `beam` or `marker` by its dimension." |deck, _, row| deck.runs[row.index].family.name();
-    "integration" "~the integration" "`reduced` or `incompatible`; blank for full." |deck, _, row|
+    "family" "" "Its theory. An `unspecified` one, or a marker in a model without materials, becomes `solid`, `shell`, `beam` or `marker` by its dimension." |deck, _, row| deck.runs[row.index].family.name();
+    "ownIntegration" "the integration" "Its `integration`, where that changes the answer: not in a shell, a member or a linear simplex." |deck, _, row| {
+        let Run { family, shape, .. } = deck.runs[row.index];
+        let matters = shape.dimension() > 1 && !matches!(family, Family::Shell | Family::Marker | Family::ShearPanel)
+            && !matches!(shape, Shape::Tri3 | Shape::Tet4 | Shape::Pyramid5 | Shape::Wedge6);
+        Some(deck.element(row).block.formulation.integration).filter(|&kind| matters && kind != Integration::Full).map(Integration::name)
+    };
+    "integration" "the integration" "`reduced` or `incompatible`; blank for full." |deck, _, row|
         Some(deck.element(row).block.formulation.integration).filter(|&kind| kind != Integration::Full).map(Integration::name);
     "space" "" "The value of the output's `space`." |deck, _, row| deck.runs[row.index].space.clone();
     "part" "" "The id of its part." |deck, kind, row| id_of(deck, kind, row, Kind::Part);

@@ -167,15 +167,14 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
             && !matches!(step.action, Action::Omit)
             && self.deck.runs[index].spelling.is_none()
         {
-            self.deck.runs[index].spelling =
-                Some(Spelling::plain(self.deck.element(index.into()).block.shape).clone());
+            self.deck.runs[index].spelling = Some(Spelling::plain(self.deck.runs[index].shape).clone());
         }
     }
 
     /// The first spelling of the open element's shape in a list of shapes, or by a shape's own name.
     fn spelling(&mut self, list: &Term) -> Walked<Option<Arc<Spelling>>> {
         let (name, shape) =
-            (self.value(list)?.to_string(), self.deck.element(self.open[self.open.len() - 1].1).block.shape);
+            (self.value(list)?.to_string(), self.deck.runs[self.open[self.open.len() - 1].1.index].shape);
         Ok(match self.plan.set.shapes.iter().find(|shapes| shapes.name == name) {
             Some(shapes) => shapes.spellings.iter().find(|spelling| spelling.shape == shape).cloned(),
             None => (Shape::from_name(&name) == Some(shape)).then(|| Spelling::plain(shape).clone()),

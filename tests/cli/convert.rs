@@ -1,0 +1,214 @@
+//! `ferule convert` to keyword formats: ids, digits, text, losses and users' own rules.
+
+use crate::support::{Folder, assert_near, example, motion, repository_file};
+
+const TARGETS: [&str; 5] = ["k", "inp", "bdf", "ufo", "pc"];
+
+/// One shell with these ids for its first node and for itself.
+fn sheet(node: u64, element: u64, x: f64) -> String {
+    format!(
+        "*NODE\n{node}, {x:e}, 0, 0\n2, 1, 0, 0\n3, 1, 1, 0\n*ELEMENT, TYPE=S3, ELSET=Skin\n{element}, {node}, 2, 3\n"
+    )
+}
+
+fn read(folder: &Folder, name: &str) -> ferule::Model {
+    ferule::read(folder.path(name), &Default::default()).unwrap_or_else(|error| panic!("{error}")).model
+}
+
+#[test]
+fn ids_that_fit_survive_and_the_others_are_mapped() {
+    let folder = Folder::with("a.inp", sheet(123_456_789, 5_000_000_000, 0.0));
+    folder.run("convert a.inp b.k").succeeds().says(&["b.k.ids.csv"]);
+    assert!(folder.read("b.k").contains("*NODE +\n           123456789"));
+    assert!(folder.read("b.k.ids.csv").starts_with("kind,old,new\nelement,5000000000,1\n"));
+    folder.run("convert a.inp b.bdf").succeeds();
+    assert!(folder.read("b.bdf.ids.csv").contains("node,123456789,4\n"));
+    assert_eq!(read(&folder, "b.bdf").nodes.id.iter().map(|id| id.0).collect::<Vec<_>>(), [4, 2, 3]);
+}
+
+#[test]
+fn instances_become_one_mesh_with_a_map() {
+    let copy = |name, x| format!("*INSTANCE, NAME={name}, PART=P\n{x}, 0, 0\n*END INSTANCE\n");
+    let deck =
+        format!("*PART, NAME=P\n{}*END PART\n{}{}", sheet(1, 1, 0.0), copy("Left", 0), copy("Right", 5));
+    let folder = Folder::with("a.inp", deck);
+    folder.run("convert a.inp b.k").succeeds();
+    for row in ["node,Left.1,1\n", "node,Right.1,4\n", "element,Right.1,2\n"] {
+        assert!(folder.read("b.k.ids.csv").contains(row), "{row}");
+    }
+    folder.run("diff a.inp b.k --only nodes,elements").succeeds();
+}
+
+#[test]
+fn a_number_takes_the_wide_form_and_any_rounding_is_told() {
+    let folder = Folder::with("a.inp", sheet(1, 1, 0.123456789));
+    assert!(!folder.run("convert a.inp b.bdf").succeeds().stderr.contains("digits"));
+    assert_eq!(folder.read("b.bdf").matches("GRID*").count(), 1);
+    assert_eq!(read(&folder, "b.bdf").nodes.xyz[0][0], 0.123456789);
+
+    let long = -1.2345678901234567e-101;
+    folder.write("a.inp", sheet(1, 1, long));
+    for target in TARGETS {
+        let told = folder.run(&format!("convert a.inp b.{target}")).succeeds().stderr.contains("last digits");
+        let found = read(&folder, &format!("b.{target}")).nodes.xyz[0][0];
+        assert_near(found, long, if told { 1e-8 } else { 2e-15 });
+    }
+}
+
+#[test]
+fn names_and_titles_stay_text() {
+    let folder = Folder::with("a.inp", sheet(1, 1, 0.0));
+    let mut model = read(&folder, "a.inp");
+    for text in [
+        "*END",
+        "ENDDATA",
+        "$ no comment",
+        "a\n*NODE\n9, 9, 9, 9",
+        "x, y $ z ' w # ! %",
+        "&size",
+        "<p>",
+        "NODE  /        9",
+        &"é".repeat(90),
+    ] {
+        model.title = text.to_owned();
+        model.groups[0].label.name = Some(text.to_owned());
+        for target in TARGETS {
+            ferule::write(&model, folder.path(&format!("b.{target}")), &Default::default()).unwrap();
+            let copy = read(&folder, &format!("b.{target}"));
+            assert_eq!((copy.nodes.len(), copy.element_count()), (3, 1), "{text} in .{target}");
+            assert!(copy.not_understood.iter().all(|unknown| unknown.harmless), "{text} in .{target}");
+            assert!(
+                !copy.title.is_empty() && copy.groups.iter().any(|group| group.elements.len() == 1),
+                "{text} in .{target}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_loss_stops_the_conversion_unless_it_is_allowed() {
+    let steps = "*STEP\n*STATIC\n*CLOAD\n3, 3, 1.\n*END STEP\n*STEP, NAME=Wind\n*STATIC\n*END STEP\n";
+    let folder = Folder::with("a.inp", sheet(1, 1, 0.0) + "*CONTACT PAIR\n" + steps);
+    folder.run("convert a.inp b.k").fails_with(&["case Wind", "*CONTACT PAIR", "--allow-loss"]);
+    assert!(!folder.path("b.k").exists());
+    folder.run("convert a.inp b.k --allow-loss").succeeds().says(&["not written: case Wind"]);
+    assert_eq!(read(&folder, "b.k").cases.len(), 1);
+}
+
+#[test]
+fn a_shape_that_the_format_lacks_keeps_its_corners() {
+    let deck = "*NODE\n1, 0, 0\n2, 1, 0\n3, 2, 0\n*ELEMENT, TYPE=B32\n1, 1, 2, 3\n";
+    let folder = Folder::with("a.inp", deck);
+    folder.run("convert a.inp b.bdf").fails_with(&["line3 is written as line2"]);
+    folder.run("convert a.inp b.bdf --allow-loss").succeeds();
+    assert_eq!(crate::support::elements(&read(&folder, "b.bdf")), [("line2", vec![1, 3])]);
+}
+
+#[test]
+fn a_plane_frame_is_held_in_its_plane_and_bends_as_theory_says() {
+    let deck = "*NODE\n1, 0, 0\n2, 100, 0\n*ELEMENT, TYPE=B23, ELSET=Arm\n1, 1, 2\n*BEAM GENERAL SECTION, ELSET=Arm\n10., 50.\n0, 0, -1\n2e5, 8e4\n\
+                *BOUNDARY\n1, ENCASTRE\n*STEP\n*STATIC\n*CLOAD\n2, 2, -30.\n*END STEP\n";
+    let folder = Folder::with("a.inp", deck);
+    for target in TARGETS {
+        folder.run(&format!("convert a.inp b.{target}")).succeeds();
+        let result = folder.run(&format!("solve b.{target} --json")).json();
+        assert_near(motion(&result, 0, 2)[1], -30.0 * 100f64.powi(3) / (3.0 * 2e5 * 50.0), 1e-9);
+    }
+}
+
+#[test]
+fn a_load_without_a_card_becomes_forces_on_nodes() {
+    let rest = "*MATERIAL, NAME=M\n*ELASTIC\n1000., 0.\n*SHELL SECTION, ELSET=Skin, MATERIAL=M\n0.1\n*BOUNDARY\n1, 1, 6\n2, 1, 6\n\
+                *STEP\n*STATIC\n*DLOAD\nSkin, P, 6.\n*END STEP\n";
+    let folder = Folder::with("a.inp", sheet(1, 1, 0.0) + rest);
+    folder.run("convert a.inp b.ufo").succeeds().says(&["pressures are written as the forces on nodes"]);
+    let result = folder.run("solve b.ufo --json").json();
+    let reactions = result["cases"][0]["reaction"].as_array().unwrap();
+    assert_near(reactions.iter().map(|force| force[2].as_f64().unwrap()).sum(), -6.0 * 0.5, 1e-9);
+}
+
+#[test]
+fn a_users_rules_write_without_an_output() {
+    let folder = Folder::with("jib.pfr", example("jib.pfr"));
+    folder.write("bracket.jib", example("bracket.jib"));
+    folder.run("convert bracket.jib a.json --rules jib.pfr").succeeds();
+    folder.run("convert a.json b.jib --to-rules jib.pfr").succeeds();
+    assert!(folder.read("b.jib").contains(":JOINTS\n    1       0.0       0.0\n"));
+    let result = folder.run("solve b.jib --rules jib.pfr --json").json();
+    assert_near(motion(&result, 0, 3)[1], -2.5, 1e-9);
+
+    // The format has no field for a force along x.
+    folder.write("c.json", folder.read("a.json").replacen("[0.0,-10000.0,0.0]", "[5.0,-10000.0,0.0]", 1));
+    folder.run("convert c.json c.jib --to-rules jib.pfr").fails_with(&["loads as they were"]);
+}
+
+const COUNTED: &str = r#"<format_description>
+  <formatInformation format="counted"><keywords start="@"/><layout separator="ws"/></formatInformation>
+  <shapes name="sheet"><shape is="tri3"/><shape is="quad4"/></shapes>
+  <rule keyword="@POINTS">
+    <card><field name="count" format="UI"/></card>
+    <repeat times="count"><card builds="node"><field name="id" format="UIpos"/><field name="xyz" repeat="3"/></card></repeat>
+  </rule>
+  <rule keyword="@FACES">
+    <repeat>
+      <card><field name="id n" format="UIpos"/><field name="nodes" format="UI" repeat="n"/></card>
+      <element id="id" nodes="nodes" shape="sheet" family="shell"/>
+    </repeat>
+  </rule>
+  <rule keyword="@END"><stop/></rule>
+</format_description>"#;
+
+#[test]
+fn counts_that_announce_records_and_lists_are_filled_in() {
+    let folder = Folder::with("counted.pfr", COUNTED);
+    folder.write("a.inp", sheet(1, 7, 0.0).replace(", ELSET=Skin", ""));
+    folder.run("convert a.inp b.txt --to-rules counted.pfr").succeeds();
+    assert_eq!(
+        folder.read("b.txt"),
+        "@POINTS\n3\n1 0.0 0.0 0.0\n2 1.0 0.0 0.0\n3 1.0 1.0 0.0\n@FACES\n7 3 1 2 3\n@END\n"
+    );
+}
+
+#[test]
+fn mistakes_in_an_output_are_found_with_their_lines() {
+    let output = "<output>\n<write rule=\"@POINT\" each=\"node\"/>\n<write rule=\"@FACES\" each=\"element\">m = idd</write>\n<line>{titel}</line></output></format_description>";
+    let folder = Folder::with("counted.pfr", COUNTED.replace("</format_description>", output));
+    folder.run("rules check counted.pfr").fails_with(&[
+        "counted.pfr:16",
+        "@POINTS",
+        "no variable \"m\"",
+        "counted.pfr:18",
+        "title",
+    ]);
+}
+
+#[test]
+fn rules_in_pipers_statements_say_that_they_cannot_write() {
+    let folder = Folder::with("plain.pfr", repository_file("benches/plain.pfr"));
+    folder.write("a.inp", sheet(1, 1, 0.0));
+    folder.run("convert a.inp b.txt --to-rules plain.pfr").fails_with(&["cannot be written", "<card>"]);
+}
+
+#[test]
+fn the_table_of_formats_is_what_the_rule_files_say() {
+    let catalogue = ferule::Catalogue::new(ferule_rules::SHIPPED, &[]);
+    let sets: Vec<_> = catalogue.formats().map(|entry| catalogue.load(entry).unwrap()).collect();
+    let kinds: Vec<_> = sets.iter().map(|set| (set.kinds_read(), set.kinds_written())).collect();
+    let row = |first: &str, cells: Vec<String>| format!("| {first} | {} |\n", cells.join(" | "));
+    let mut table = row("", sets.iter().map(|set| format!("`{}`", set.name())).collect())
+        + &row("---", vec!["---".into(); sets.len()]);
+    table += &row("extensions", catalogue.formats().map(|entry| entry.extensions.join(" ")).collect());
+    let is_shown = |name: &&str| {
+        !["setting", "motion", "direction", "offset", "nodeAxes", "union", "mesh"].contains(name)
+    };
+    for kind in ferule_engine::Kind::ALL.iter().map(|kind| kind.name()).filter(is_shown) {
+        let cell = |(read, written): &(Vec<_>, Vec<_>)| {
+            ["", "R", "W", "R W"]
+                [usize::from(read.contains(&kind)) + 2 * usize::from(written.contains(&kind))]
+            .to_owned()
+        };
+        table += &row(kind, kinds.iter().map(cell).collect());
+    }
+    let page = String::from_utf8(repository_file("docs/formats.md")).unwrap();
+    assert!(page.contains(&table), "the table in docs/formats.md must be:\n{table}");
+}
