@@ -75,8 +75,9 @@ fn target(path: &Path, options: &WriteOptions) -> Result<Target, Error> {
         Some(name) => (Format::named(name), catalogue.find(name)),
         None => (Format::of_extension(&extension), catalogue.with_extension(&extension)),
     };
-    let writes =
-        |entry: &&FormatEntry| catalogue.load(entry).is_ok_and(|set| !set.kinds_written().is_empty());
+    let writes = |entry: &&FormatEntry| {
+        entry.path().is_some() || entry.text().is_ok_and(|text| text.contains("<output"))
+    };
     let known = || {
         let by_rules = catalogue.formats().filter(writes).map(|entry| entry.name.as_str());
         by_rules
@@ -85,6 +86,11 @@ fn target(path: &Path, options: &WriteOptions) -> Result<Target, Error> {
     };
     match (own, entry, &options.format) {
         (Some(format), ..) => Ok(Target::Own(format)),
+        (_, Some(entry), _) if !writes(&entry) => Err(Error::Usage(format!(
+            "{} is read but not written (these are: {})",
+            entry.name,
+            known().join(", ")
+        ))),
         (_, Some(entry), _) => {
             Ok(Target::Rules(RuleWriter::new(catalogue.load(entry), entry.path().is_some())?.into()))
         }

@@ -17,9 +17,57 @@ pub(crate) fn eight_digits(columns: [u8; 8]) -> Option<u64> {
     if too_large | (values & !digits) != 0 {
         return None;
     }
+    Some(eight_values(values))
+}
+
+/// The number whose digits are the bytes of a word, the lowest byte first.
+#[inline(always)]
+pub(crate) fn eight_values(values: u64) -> u64 {
     let pairs = (values.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
     let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
-    Some(quads.wrapping_mul(10_000 << 32 | 1) >> 32)
+    quads.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+/// The usual number at the end of a field, parsed at once: at most 16 characters with a point, and
+/// perhaps an exponent such as `E+02`. Its digits and the power of ten are both exact as `f64`, so
+/// one division or product rounds it correctly. `None` for any other form.
+#[inline(always)]
+pub(crate) fn short_real(text: &[u8], field: std::ops::Range<usize>) -> Option<f64> {
+    const EACH: u128 = (ONES as u128) << 64 | ONES as u128;
+    const POWERS: [f64; 23] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17,
+        1e18, 1e19, 1e20, 1e21, 1e22,
+    ];
+    let (end, exponent) = match *text.get(field.clone())? {
+        [.., b'e' | b'E', sign @ (b'+' | b'-'), tens @ b'0'..=b'9', ones @ b'0'..=b'9'] => {
+            let size = i32::from(10 * (tens - b'0') + (ones - b'0'));
+            (field.end - 4, if sign == b'-' { -size } else { size })
+        }
+        _ => (field.end, 0),
+    };
+    let (window, length) = (text.get(..end)?.last_chunk::<16>()?, end - field.start);
+    if length == 0 || length > 16 && text[field.start..end - 16].iter().any(|&byte| byte != b' ') {
+        return None;
+    }
+    let from = |place: u32| u128::MAX.checked_shl(8 * place).unwrap_or(0);
+    let word = u128::from_le_bytes(*window);
+    let lead = ((word ^ (EACH * 0x20)) & from(16 - length.min(16) as u32)).trailing_zeros() / 8;
+    let is_negative = *window.get(lead as usize)? == b'-';
+    let first = lead + u32::from(is_negative);
+    let values = (word ^ (EACH * 0x30)) & from(first);
+    let others = (values.wrapping_add(EACH * 0x76) | values) & (EACH * 0x80);
+    let point = others.trailing_zeros() / 8;
+    if *window.get(point as usize)? != b'.' || others & (others - 1) != 0 || first > 14 {
+        return None;
+    }
+    let joined = (values & !from(point)) << 8 | values & from(point + 1);
+    let digits =
+        (eight_values(joined as u64) * 100_000_000 + eight_values((joined >> 64) as u64)) as i64 as f64;
+    let number = match exponent - (15 - point as i32) {
+        power @ ..=0 => digits / POWERS.get(-power as usize)?,
+        power => digits * POWERS.get(power as usize)?,
+    };
+    Some(if is_negative { -number } else { number })
 }
 
 /// An integer without outer blanks.
@@ -103,6 +151,29 @@ mod tests {
         ] {
             assert_eq!(eight_digits(*wrong), None, "{wrong:?}");
         }
+    }
+
+    #[test]
+    fn the_quick_way_agrees_with_the_standard_library_or_declines() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut taken = 0;
+        for _ in 0..200_000 {
+            let (size, places) = ((rng.f64() - 0.5) * 10f64.powi(rng.i32(-3..9)), rng.usize(..12));
+            let mut field = format!("{size:width$.places$}", width = rng.usize(..22)).into_bytes();
+            field.extend(rng.choice(["", "", "E+07", "e-12", "E-99"]).unwrap().bytes());
+            if rng.bool() {
+                let at = rng.usize(..field.len());
+                field[at] = rng.choice(*b" .-+eE0,\t\n\xB1/:").unwrap();
+            }
+            let text = [b"1234567890123-5.", &field[..]].concat();
+            if let Some(found) = short_real(&text, 16..text.len()) {
+                let expected: f64 =
+                    std::str::from_utf8(&field).unwrap().trim_start_matches(' ').parse().unwrap();
+                assert_eq!(found.to_bits(), expected.to_bits(), "{}", String::from_utf8_lossy(&field));
+                taken += 1;
+            }
+        }
+        assert!(taken > 50_000);
     }
 
     #[test]

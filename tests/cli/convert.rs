@@ -199,13 +199,12 @@ fn the_table_of_formats_is_what_the_rule_files_say() {
         + &row("---", vec!["---".into(); sets.len()]);
     table += &row("extensions", catalogue.formats().map(|entry| entry.extensions.join(" ")).collect());
     let is_shown = |name: &&str| {
-        !["setting", "motion", "direction", "offset", "nodeAxes", "union", "mesh"].contains(name)
+        !["setting", "motion", "direction", "offset", "nodeAxes", "union", "mesh", "heating"].contains(name)
     };
     for kind in ferule_engine::Kind::ALL.iter().map(|kind| kind.name()).filter(is_shown) {
         let cell = |(read, written): &(Vec<_>, Vec<_>)| {
-            ["", "R", "W", "R W"]
-                [usize::from(read.contains(&kind)) + 2 * usize::from(written.contains(&kind))]
-            .to_owned()
+            ["", "R", "R W"][usize::from(read.contains(&kind)) << usize::from(written.contains(&kind))]
+                .to_owned()
         };
         table += &row(kind, kinds.iter().map(cell).collect());
     }

@@ -16,6 +16,7 @@ mod piper_language;
 mod round_trips;
 mod rule_tools;
 mod solve;
+mod stencils;
 mod stored_models;
 mod structure_yaml;
 mod support;

@@ -324,38 +324,38 @@ fn generate(seed: u64, features: &'static str) -> Model {
     maker.model
 }
 
-#[test]
-fn generated_models_come_back_whole_and_solve_the_same() {
-    let folder = Folder::new();
-    for ((extension, features), seed) in
-        TARGETS.into_iter().flat_map(|target| (0..25).map(move |seed| (target, seed)))
-    {
-        let (model, path) = (generate(seed, features), folder.path(&format!("{seed}.{extension}")));
-        let place = format!("seed {seed} as .{extension}");
-        ferule::write(&model, &path, &Default::default()).unwrap_or_else(|error| panic!("{place}: {error}"));
-        let copy =
-            ferule::read(&path, &Default::default()).unwrap_or_else(|error| panic!("{place}: {error}")).model;
-        // A format may need sets or nodes of its own to say the same.
-        let is_scaffolding =
-            |what: &str| ["group only in the second", "node only in the second"].contains(&what);
-        let mut differences = compare(&model, &copy, 2e-6);
-        differences
-            .retain(|difference| difference.topic != Topic::Names && !is_scaffolding(&difference.what));
-        assert!(differences.is_empty(), "{place}: {differences:#?}");
-
-        let [ours, theirs] = [&model, &copy].map(|model| {
-            ferule::solve(model, &Default::default()).unwrap_or_else(|error| panic!("{place}: {error}"))
-        });
-        assert_eq!(ours.cases.len(), theirs.cases.len(), "{place}");
-        for (a, b) in ours.cases.iter().zip(&theirs.cases) {
-            let largest = a.displacement.iter().map(|u| vector::norm(*u)).fold(0.0, f64::max);
-            let gap = a
-                .displacement
-                .iter()
-                .zip(&b.displacement)
-                .map(|(u, v)| vector::norm(vector::sub(*u, *v)))
-                .fold(0.0, f64::max);
-            assert!(largest > 0.0 && gap < 1e-6 * largest, "{place}: {gap} of {largest}");
+fn round_trip(model: &Model, path: &std::path::Path) -> Result<(), Box<dyn std::error::Error>> {
+    ferule::write(model, path, &Default::default())?;
+    let copy = ferule::read(path, &Default::default())?.model;
+    // A format may need sets or nodes of its own to say the same.
+    let is_scaffolding = |what: &str| ["group only in the second", "node only in the second"].contains(&what);
+    let matters =
+        |difference: &Difference| difference.topic != Topic::Names && !is_scaffolding(&difference.what);
+    if let Some(difference) = compare(model, &copy, 2e-6).into_iter().find(matters) {
+        return Err(difference.to_string().into());
+    }
+    let (ours, theirs) =
+        (ferule::solve(model, &Default::default())?, ferule::solve(&copy, &Default::default())?);
+    assert_eq!(ours.cases.len(), theirs.cases.len());
+    for (a, b) in ours.cases.iter().zip(&theirs.cases) {
+        let largest = a.displacement.iter().map(|u| vector::norm(*u)).fold(0.0, f64::max);
+        let gaps = a.displacement.iter().zip(&b.displacement).map(|(u, v)| vector::norm(vector::sub(*u, *v)));
+        let gap = gaps.fold(0.0, f64::max);
+        if gap >= 1e-6 * largest {
+            return Err(format!("displacements differ by {gap} of {largest}").into());
         }
     }
+    Ok(())
+}
+
+#[test]
+fn generated_models_come_back_whole_and_solve_the_same() {
+    let (folder, mut faults) = (Folder::new(), Vec::new());
+    for (extension, features) in TARGETS {
+        for seed in 0..25 {
+            let result = round_trip(&generate(seed, features), &folder.path(&format!("{seed}.{extension}")));
+            faults.extend(result.err().map(|fault| format!("seed {seed} as .{extension}: {fault}")));
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }

@@ -110,7 +110,21 @@ pub(crate) struct ElementRun {
     pub details: Vec<(u32, Record)>,
 }
 
+impl NodeRun {
+    pub fn reserve(&mut self, rows: usize) {
+        self.id.reserve(rows);
+        self.xyz.reserve(rows);
+        self.position.reserve(rows);
+    }
+}
+
 impl ElementRun {
+    pub fn reserve(&mut self, rows: usize) {
+        self.id.reserve(rows);
+        self.nodes.reserve(rows * self.header.spelling.places.len());
+        self.position.reserve(rows);
+    }
+
     /// The assignment of the rows being added.
     #[inline]
     pub fn assignment(&self) -> Option<&Assignment> {

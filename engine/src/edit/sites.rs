@@ -94,6 +94,12 @@ impl Sites {
                 break;
             }
         }
+        self.add_triple(record, pattern);
+    }
+
+    /// Adds a node whose sites are counted from the start of its record.
+    #[inline]
+    pub(crate) fn add_triple(&mut self, record: Position, pattern: Triple) {
         if self.patterns.last() != Some(&pattern) {
             self.patterns.push(pattern);
         }

@@ -1,9 +1,9 @@
 //! The formats that are known: those shipped, and the user's own.
 
 use super::compile::Compiler;
-use super::expression::regex;
 use super::grammar;
 use super::program::RuleSet;
+use super::regex::Regex;
 use super::xml::{self, Tag};
 use crate::diagnostic::{Diagnostic, Diagnostics, Message, Severity, suggestion};
 use crate::limits::Limits;
@@ -144,7 +144,7 @@ impl Catalogue {
         let head = &content[..content.len().min(HEAD)];
         let (likely, others): (Vec<_>, Vec<_>) =
             self.entries.iter().partition(|entry| entry.extensions.iter().any(|own| own == extension));
-        let fits = |entry: &&&FormatEntry| match entry.pattern.as_deref().map(regex) {
+        let fits = |entry: &&&FormatEntry| match entry.pattern.as_deref().map(Regex::new) {
             Some(pattern) => pattern.is_ok_and(|pattern| pattern.is_match(head)),
             None => entry.extensions.iter().any(|own| own == extension),
         };
@@ -224,7 +224,7 @@ impl Catalogue {
                 crate::write::check(&set, &mut diagnostics);
             }
             for tag in files.iter().filter_map(|file| file.child("formatInformation")) {
-                if let Some(Err(cause)) = tag.get("recognise").map(regex) {
+                if let Some(Err(cause)) = tag.get("recognise").map(Regex::new) {
                     diagnostics.push(Diagnostic::new(Severity::Mesh, tag.position_of("recognise"), cause));
                 }
             }

@@ -1,8 +1,9 @@
 //! Compiles a checked tree: what holds for the whole format, then each rule.
 
-use super::expression::{Expr, Plain, Table, regex};
+use super::expression::{Expr, Plain, Table};
 use super::keywords::{Section, Sign, Target, in_word};
 use super::program::*;
+use super::regex::Regex;
 use super::variables::Variables;
 use super::xml::Tag;
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity, suggestion};
@@ -281,7 +282,7 @@ impl<'a> Compiler<'a> {
             let mut section = Section::default();
             let pattern = tag
                 .get("pattern")
-                .and_then(|pattern| self.checked(tag.position_of("pattern"), regex(pattern)));
+                .and_then(|pattern| self.checked(tag.position_of("pattern"), Regex::new(pattern)));
             let marks =
                 tag.get("start").unwrap_or_default().split_whitespace().map(|mark| match mark.as_bytes() {
                     [byte] => Ok(*byte),

@@ -2,12 +2,12 @@
 
 use super::builtins::{self, Builtin};
 use super::program::Slot;
+use super::regex::Regex;
 use crate::diagnostic::suggestion;
 use crate::formula::functions::{self, Function};
 use crate::formula::syntax::{self, Operator, Syntax};
 use crate::limits::Limits;
 use crate::value::Value;
-use regex::bytes::{Regex, RegexBuilder};
 use std::borrow::Cow;
 
 #[derive(Clone, Debug)]
@@ -103,17 +103,6 @@ impl Environment for Plain<'_> {
     fn limits(&self) -> &Limits {
         self.2
     }
-}
-
-pub(crate) fn regex(pattern: &str) -> Result<Regex, String> {
-    let built =
-        RegexBuilder::new(pattern).unicode(false).case_insensitive(true).multi_line(true).crlf(true).build();
-    built.map_err(|error| {
-        format!(
-            "this regex is wrong: {}",
-            error.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ")
-        )
-    })
 }
 
 /// Splits at the semicolons that are outside quotes.
@@ -223,12 +212,11 @@ impl Expr {
                 ))
             }
             "matches" => count(2, 2).and_then(|()| {
-                Ok(Self::Matches(regex(&quoted(&arguments[1])?)?, Box::new(arguments.remove(0))))
+                Ok(Self::Matches(Regex::new(&quoted(&arguments[1])?)?, Box::new(arguments.remove(0))))
             }),
             "has" => count(1, 1).and_then(|()| Ok(Self::Ask(Question::Suffix(quoted(&arguments[0])?)))),
-            "ahead" => {
-                count(1, 1).and_then(|()| Ok(Self::Ask(Question::Ahead(regex(&quoted(&arguments[0])?)?))))
-            }
+            "ahead" => count(1, 1)
+                .and_then(|()| Ok(Self::Ask(Question::Ahead(Regex::new(&quoted(&arguments[0])?)?)))),
             "keyword" => ask(Question::Keyword),
             "line" => ask(Question::Line),
             "rest" => ask(Question::Rest),
@@ -257,9 +245,18 @@ impl Expr {
 
     /// Visits the variables that it reads.
     pub fn slots(&self, visit: &mut impl FnMut(Slot)) {
+        self.visit(&mut |part| {
+            if let Self::Slot(slot) = part {
+                visit(*slot)
+            }
+        });
+    }
+
+    /// Visits this expression and all inside it.
+    pub fn visit(&self, visit: &mut impl FnMut(&Self)) {
+        visit(self);
         let operands: &[Self] = match self {
-            Self::Slot(slot) => return visit(*slot),
-            Self::Constant(_) | Self::Ask(_) => &[],
+            Self::Slot(_) | Self::Constant(_) | Self::Ask(_) => &[],
             Self::List(all) | Self::First(_, all) | Self::Math(_, all) | Self::Call(_, all) => all,
             Self::Index(pair) | Self::Binary(_, pair) => &pair[..],
             Self::If(parts) => &parts[..],
@@ -267,7 +264,7 @@ impl Expr {
                 std::slice::from_ref(one)
             }
         };
-        operands.iter().for_each(|operand| operand.slots(visit));
+        operands.iter().for_each(|operand| operand.visit(visit));
     }
 
     /// The value, if it is a constant or a variable.

@@ -1,7 +1,7 @@
 //! Finds the keyword at the start of a line.
 
 use super::program::Rule;
-use regex::bytes::Regex;
+use crate::language::regex::Regex;
 
 /// What a keyword leads to.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -11,6 +11,7 @@ pub(crate) mod keywords;
 mod piper;
 pub(crate) mod program;
 mod reference;
+pub(crate) mod regex;
 mod statements;
 mod variables;
 pub(crate) mod xml;

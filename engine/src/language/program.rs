@@ -5,9 +5,9 @@ use super::keywords::{Section, Sign};
 use crate::diagnostic::{Message, Severity};
 use crate::draft::spelling::Spelling;
 use crate::draft::{Kind, Type};
+use crate::language::regex::Regex;
 use crate::source::{Position, Sources};
 use crate::value::Value;
-use regex::bytes::Regex;
 use std::sync::Arc;
 
 /// The place of a variable's value.

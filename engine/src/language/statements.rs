@@ -1,8 +1,9 @@
 //! Compiles the statements of a rule.
 
 use super::compile::Compiler;
-use super::expression::{Expr, Question, assignment, clauses, regex};
+use super::expression::{Expr, Question, assignment, clauses};
 use super::program::*;
+use super::regex::Regex;
 use super::xml::Tag;
 use crate::draft::convert::ELEMENT_COLUMNS;
 use crate::draft::{Kind, Type};
@@ -206,7 +207,7 @@ impl<'a> Compiler<'a> {
                     .split_whitespace()
                     .map(|name| self.field(tag, name, Format::Text))
                     .collect();
-                let pattern = self.checked(tag.position_of("pattern"), regex(tag.get("pattern")?))?;
+                let pattern = self.checked(tag.position_of("pattern"), Regex::new(tag.get("pattern")?))?;
                 if pattern.captures_len() != into.len() + 1 {
                     self.fault(
                         tag.position_of("into"),

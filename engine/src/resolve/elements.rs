@@ -4,7 +4,6 @@ use super::index::{IdIndex, MISSING};
 use super::nodes::{least_share, pieces};
 use super::{Placed, Resolver};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::draft::column::Column;
 use crate::draft::runs::{Assignment, ElementRun, NAMED_NODE};
 use crate::draft::{Kind, ScopeId};
 use crate::source::Position;
@@ -14,23 +13,6 @@ use std::collections::BTreeMap;
 
 fn block_key(placed: &Placed<'_, ElementRun>) -> impl Ord + use<> {
     (placed.run.header.spelling.shape, placed.run.header.formulation)
-}
-
-/// Writes the row of each id, and says whether all exist.
-fn look_up_rows(index: &IdIndex, ids: &Column, rows: &mut [u32]) -> bool {
-    match (index, ids) {
-        // Narrow arithmetic lets the compiler do eight at a time.
-        (&IdIndex::Consecutive { first, first_row, count }, Column::Narrow(ids))
-            if (first + count) >> 32 == 0 =>
-        {
-            for (row, id) in rows.iter_mut().zip(ids) {
-                let offset = id.wrapping_sub(first as u32);
-                *row = if offset < count as u32 { first_row.wrapping_add(offset) } else { MISSING };
-            }
-        }
-        _ => ids.iter().enumerate().for_each(|(place, id)| rows[place] = index.row(id)),
-    }
-    rows.iter().fold(true, |all, &row| all & (row != MISSING))
 }
 
 impl<'a> Resolver<'a> {
@@ -93,7 +75,7 @@ impl<'a> Resolver<'a> {
         let complete =
             work.into_par_iter().with_min_len(least_share(count)).map(|((placed, _), ids, nodes)| {
                 placed.run.id.iter().enumerate().for_each(|(row, id)| ids[row] = id);
-                look_up_rows(indices.get(&placed.scope).unwrap_or(&no_nodes), &placed.run.nodes, nodes)
+                indices.get(&placed.scope).unwrap_or(&no_nodes).look_up(&placed.run.nodes, nodes)
             });
         let complete: Vec<bool> = complete.collect();
 

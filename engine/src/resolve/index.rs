@@ -1,7 +1,8 @@
 //! Finds the row of an id at a cost that does not depend on the id's size.
 
 use crate::draft::column::Column;
-use foldhash::HashMap;
+use std::hash::BuildHasher;
+use std::ops::Range;
 
 /// A table is used while it has at most this many slots for each id.
 const SLOTS_PER_ID: u64 = 16;
@@ -19,7 +20,71 @@ pub(crate) enum IdIndex {
         first: u64,
         rows: Vec<u32>,
     },
-    Sparse(HashMap<u64, u32>),
+    Sparse(Scattered),
+}
+
+/// A hash table in which a look-up touches one cache line, and several can be under way at once.
+pub(crate) struct Scattered {
+    /// The low half of an id, and one more than its row.
+    slots: Vec<[u32; 2]>,
+    /// The high half of the id in each slot; empty if no id has one.
+    high: Vec<u32>,
+    count: usize,
+    seed: u64,
+    shift: u32,
+}
+
+impl Scattered {
+    fn new(count: usize, largest: u64) -> Self {
+        let size = (count + count / 2 + 2).next_power_of_two();
+        let high = vec![0; if largest >> 32 == 0 { 0 } else { size }];
+        // A seed of its own keeps a file from choosing ids that collide.
+        let seed = foldhash::fast::RandomState::default().hash_one(count);
+        Self { slots: vec![[0; 2]; size], high, count, seed, shift: 64 - size.trailing_zeros() }
+    }
+
+    #[inline]
+    fn home(&self, id: u64) -> usize {
+        let mixed = (id ^ self.seed).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        ((mixed ^ mixed >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> self.shift) as usize
+    }
+
+    #[inline]
+    fn id_at(&self, place: usize) -> u64 {
+        u64::from(self.slots[place][0]) | self.high.get(place).map_or(0, |&high| u64::from(high) << 32)
+    }
+
+    /// The slot that has an id, or the empty one where it would be.
+    #[inline]
+    fn place(&self, id: u64) -> usize {
+        let mut place = self.home(id);
+        while self.slots[place][1] != 0 && self.id_at(place) != id {
+            place = (place + 1) & (self.slots.len() - 1);
+        }
+        place
+    }
+
+    /// Loads the slots of some ids. With no branch on what comes, the loads wait for memory together.
+    #[inline]
+    fn warm(&self, ids: &Column, rows: Range<usize>) {
+        std::hint::black_box(rows.fold(0, |any, row| any | self.slots[self.home(ids.get(row))][1]));
+    }
+
+    /// Gives the row that an id has already, if any.
+    #[inline]
+    fn insert(&mut self, id: u64, row: u32) -> Option<u32> {
+        let place = self.place(id);
+        if self.slots[place][1] == 0 {
+            self.high.get_mut(place).into_iter().for_each(|high| *high = (id >> 32) as u32);
+            self.slots[place] = [id as u32, row + 1];
+            return None;
+        }
+        Some(self.slots[place][1] - 1)
+    }
+}
+
+fn batches(count: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..count).step_by(256).map(move |start| start..count.min(start + 256))
 }
 
 impl IdIndex {
@@ -56,12 +121,41 @@ impl IdIndex {
             });
             return Self::Dense { first, rows };
         }
-        let mut rows = HashMap::with_capacity_and_hasher(count as usize, Default::default());
-        pairs().for_each(|(id, row)| match *rows.entry(id).or_insert(row) {
-            taken if taken != row => twice(id, taken, row),
-            _ => {}
-        });
+        let mut rows = Scattered::new(count as usize, last);
+        for &(column, first_row) in columns {
+            for batch in batches(column.len()) {
+                rows.warm(column, batch.clone());
+                for (id, row) in batch.map(|place| (column.get(place), first_row + place as u32)) {
+                    rows.insert(id, row).into_iter().for_each(|taken| twice(id, taken, row));
+                }
+            }
+        }
         Self::Sparse(rows)
+    }
+
+    /// Writes the row of each id, and says whether all exist.
+    pub fn look_up(&self, ids: &Column, rows: &mut [u32]) -> bool {
+        match (self, ids) {
+            // Narrow arithmetic lets the compiler do eight at a time.
+            (&Self::Consecutive { first, first_row, count }, Column::Narrow(ids))
+                if (first + count) >> 32 == 0 =>
+            {
+                for (row, id) in rows.iter_mut().zip(ids) {
+                    let offset = id.wrapping_sub(first as u32);
+                    *row = if offset < count as u32 { first_row.wrapping_add(offset) } else { MISSING };
+                }
+            }
+            (Self::Sparse(table), _) => {
+                for batch in batches(ids.len()) {
+                    table.warm(ids, batch.clone());
+                    batch.for_each(|place| {
+                        rows[place] = table.slots[table.place(ids.get(place))][1].wrapping_sub(1)
+                    });
+                }
+            }
+            _ => ids.iter().enumerate().for_each(|(place, id)| rows[place] = self.row(id)),
+        }
+        rows.iter().fold(true, |all, &row| all & (row != MISSING))
     }
 
     /// The row of an id, or [`MISSING`].
@@ -75,7 +169,7 @@ impl IdIndex {
             Self::Dense { first, rows } => {
                 rows.get(id.wrapping_sub(*first) as usize).map_or(MISSING, |row| row.wrapping_sub(1))
             }
-            Self::Sparse(rows) => rows.get(&id).copied().unwrap_or(MISSING),
+            Self::Sparse(table) => table.slots[table.place(id)][1].wrapping_sub(1),
         }
     }
 
@@ -89,13 +183,14 @@ impl IdIndex {
         let (low, high) = match self {
             Self::Consecutive { first, count, .. } => (*first, first + count),
             Self::Dense { first, rows } => (*first, first + rows.len() as u64),
-            Self::Sparse(rows) if to.saturating_sub(from) / step > rows.len() as u64 => {
-                let within = rows
-                    .iter()
-                    .filter(|(id, _)| (from..=to).contains(id) && (*id - from).is_multiple_of(step));
-                let mut found: Vec<_> = within.collect();
+            Self::Sparse(rows) if to.saturating_sub(from) / step > rows.count as u64 => {
+                let taken = rows.slots.iter().enumerate().filter(|(_, slot)| slot[1] != 0);
+                let all = taken.map(|(place, slot)| (rows.id_at(place), slot[1] - 1));
+                let mut found: Vec<_> = all
+                    .filter(|(id, _)| (from..=to).contains(id) && (id - from).is_multiple_of(step))
+                    .collect();
                 found.sort_unstable();
-                return found.into_iter().map(|(_, &row)| row).collect();
+                return found.into_iter().map(|(_, row)| row).collect();
             }
             Self::Sparse(_) => (from, to),
         };

@@ -22,6 +22,19 @@ pub(super) struct CachedHeader<'s> {
     runs: Vec<Option<usize>>,
 }
 
+impl CachedHeader<'_> {
+    fn spelt(&self, spelling: &Arc<Spelling>, group_offset: i64) -> ElementHeader {
+        ElementHeader {
+            context: self.context,
+            spelling: spelling.clone(),
+            formulation: self.formulation,
+            space: Key::optional(&self.values[3]),
+            group: Key::optional(&shifted(self.values[4].clone(), group_offset)),
+            slender: self.values[5].is_true(),
+        }
+    }
+}
+
 fn shifted(value: Value, offset: i64) -> Value {
     match value {
         Value::Int(id @ 1..) => Value::Int(id.saturating_add(offset)),
@@ -133,6 +146,7 @@ impl<'s> Machine<'s> {
     }
 
     fn failed(&mut self, build: &Build, cause: String) -> Flow {
+        self.note_unusual();
         if self.is_idle(build) { Ok(()) } else { Err(self.fail(cause)) }
     }
 
@@ -171,6 +185,9 @@ impl<'s> Machine<'s> {
             self.content.runs.node_run(NodeHeader { context: self.context(), frame, group });
         }
         let extra = if self.any_holds(&node.extras)? { Some(self.node_extra(&node.build)?) } else { None };
+        if extra.is_some() {
+            self.note_unusual();
+        }
         let Some(run) = self.content.runs.nodes.last_mut() else { return Ok(()) };
         if let Some(extra) = extra {
             run.extras.push((run.xyz.len() as u32, extra));
@@ -209,6 +226,9 @@ impl<'s> Machine<'s> {
         };
         let has_names = self.nodes.iter().fold(0, |all, node| all | node) >= NAMED_NODE;
         let has_details = has_names || self.any_holds(&element.details).map_err(|cause| self.fail(cause))?;
+        if let Some(lesson) = &mut self.lesson {
+            (lesson.run, lesson.is_unusual) = (Some(run), lesson.is_unusual || has_details);
+        }
         if has_details || self.wants_records() {
             let mut record = self.record_of(&element.build)?;
             if self.wants_records() {
@@ -231,12 +251,25 @@ impl<'s> Machine<'s> {
         Ok(())
     }
 
+    /// The header for each spelling of some nodes that a statement last had, and whether those must differ.
+    pub(super) fn element_headers(
+        &self,
+        element: &ElementBuild,
+        nodes: usize,
+    ) -> Option<(Vec<ElementHeader>, bool)> {
+        let header = self.headers.get(element.number)?.as_ref()?;
+        let fitting = header.spellings.iter().filter(|spelling| spelling.pattern.len() == nodes);
+        Some((
+            fitting.map(|spelling| header.spelt(spelling, self.offset(Kind::Group))).collect(),
+            header.distinct,
+        ))
+    }
+
     /// Returns the run that takes the element.
     #[inline]
     fn add_element(&mut self, element: &'s ElementBuild) -> Result<usize, String> {
         let id = self.id(&element.id, Kind::Element)?;
         self.refresh_header(element)?;
-        let context = self.context();
         let (node_offset, group_offset) = (self.offset(Kind::Node), self.offset(Kind::Group));
         let Some(Some(header)) = self.headers.get_mut(element.number) else { return Err(String::new()) };
         self.nodes.clear();
@@ -277,18 +310,9 @@ impl<'s> Machine<'s> {
             ));
         };
         let (spelling, runs) = (&header.spellings[choice], &mut self.content.runs);
-        let row = header.runs[choice].filter(|&row| runs.latest(spelling.shape) == Some(row)).unwrap_or_else(
-            || {
-                runs.element_run(ElementHeader {
-                    context,
-                    spelling: spelling.clone(),
-                    formulation: header.formulation,
-                    space: Key::optional(&header.values[3]),
-                    group: Key::optional(&shifted(header.values[4].clone(), group_offset)),
-                    slender: header.values[5].is_true(),
-                })
-            },
-        );
+        let row = header.runs[choice]
+            .filter(|&row| runs.latest(spelling.shape) == Some(row))
+            .unwrap_or_else(|| runs.element_run(header.spelt(spelling, group_offset)));
         header.runs[choice] = Some(row);
 
         let [part, material, section] = &element.assignment;

@@ -2,15 +2,16 @@
 
 use super::parallel::Work;
 use super::split::Span;
+use super::stencil::Loop;
 use super::{Flow, Machine, Stop};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::draft::Scope;
 use crate::language::builtins::bounded;
 use crate::language::expression::Expr;
 use crate::language::program::*;
+use crate::language::regex::Regex;
 use crate::limits::exceeded;
 use crate::value::Value;
-use regex::bytes::Regex;
 
 impl<'s> Machine<'s> {
     #[inline]
@@ -47,6 +48,9 @@ impl<'s> Machine<'s> {
     pub(super) fn run(&mut self, body: &'s [Statement]) -> Flow {
         for statement in body {
             self.statement = statement.position;
+            if let Some(lesson) = &mut self.lesson {
+                lesson.statements.push(statement);
+            }
             match &statement.step {
                 Step::Card(card) => self.card(card)?,
                 Step::Node(node) => self.node(node)?,
@@ -70,9 +74,12 @@ impl<'s> Machine<'s> {
     /// The statements that seldom run for each node or element. Apart, they keep `run` small.
     #[inline(never)]
     fn run_rare(&mut self, step: &'s Step) -> Flow {
+        if !matches!(step, Step::Set(..)) {
+            self.lesson = None;
+        }
         match step {
-            Step::Repeat(repeat) => self.repeat(repeat)?,
-            Step::While(test, body) => self.do_while(test, body)?,
+            Step::Repeat(repeat) => self.with_own_stencils(|this| this.repeat(repeat))?,
+            Step::While(test, body) => self.with_own_stencils(|this| this.do_while(test, body))?,
             Step::Each { item, index, list, body } => {
                 let (position, items) = (self.position_of(list), self.value(list)?);
                 self.spend_items(items.items().len())?;
@@ -196,9 +203,12 @@ impl<'s> Machine<'s> {
                 break;
             }
             if !self.keep_pace(&mut pace, repeat.is_pure.then_some(Work::Turns(repeat))) {
-                self.spend_turn()?;
-                self.turn(repeat)?;
-                done += 1;
+                let taken = self.rush(self.next_stop(), times.map_or(usize::MAX, |times| times - done - 1));
+                if taken == 0 {
+                    self.spend_turn()?;
+                    self.study(Loop::Repeat(repeat), |this| this.turn(repeat))?;
+                }
+                done += taken.max(1);
             }
         }
         Ok(())
@@ -236,8 +246,11 @@ impl<'s> Machine<'s> {
         let mut before: Option<Vec<Value>> = None;
         while !self.view.line.is_past_end && self.holds(test)? {
             self.keep_pace(&mut pace, None);
+            if self.rush(self.next_stop(), usize::MAX) > 0 {
+                continue;
+            }
             let start = self.view.line.position();
-            match self.run(body) {
+            match self.study(Loop::While(test), |this| this.run(body)) {
                 Err(Stop::File) => return Err(Stop::File),
                 Err(Stop::Record) if self.view.line.position() == start => self.advance(),
                 _ => {}

@@ -15,6 +15,9 @@ impl<'s> Machine<'s> {
     #[inline(always)]
     pub(super) fn convert(&mut self, field: &'s Field, source: &Source, span: Span) -> Result<Value, Stop> {
         let text = &source.bytes()[span.start..span.end];
+        if let Some(lesson) = &mut self.lesson {
+            lesson.fields.push((field, span));
+        }
         if field.known.is_none() {
             match field.format {
                 Format::Real => {
@@ -123,6 +126,7 @@ impl<'s> Machine<'s> {
     }
 
     fn formula(&mut self, text: &[u8], marks: FormulaMarks) -> Result<Value, String> {
+        self.note_unusual();
         self.evaluate_field(&without_marks(&encoding::text(text), Some(marks)))
     }
 

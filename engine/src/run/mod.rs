@@ -12,6 +12,7 @@ mod parallel;
 mod parameters;
 mod scan;
 mod split;
+mod stencil;
 pub(crate) mod watch;
 
 pub use include::find_file;
@@ -49,6 +50,8 @@ pub struct Reading {
     pub trace: Option<String>,
     /// Reads on one thread. The result is the same.
     pub sequential: bool,
+    /// Runs the rules on every record, not only on the first of those that look alike. The result is the same.
+    pub plodding: bool,
 }
 
 /// The keyword being read.
@@ -193,6 +196,8 @@ struct Machine<'s> {
     spans: Vec<split::Span>,
     nodes: Vec<u64>,
     headers: Vec<Option<build::CachedHeader<'s>>>,
+    stencils: stencil::Stencils,
+    lesson: Option<Box<stencil::Lesson<'s>>>,
     watch: Option<Box<Watch>>,
     /// The watch of an edit, during a rule that reads nothing that can be edited.
     resting: Option<Box<Watch>>,
@@ -220,6 +225,8 @@ impl<'s> Machine<'s> {
             spans: Vec::new(),
             nodes: Vec::new(),
             headers: Vec::new(),
+            stencils: Default::default(),
+            lesson: None,
             watch: None,
             resting: None,
             host: None,
@@ -236,6 +243,12 @@ impl<'s> Machine<'s> {
         self.file.offsets.get(kind as usize).copied().unwrap_or(0)
     }
 
+    /// Keeps the record from serving as a stencil.
+    #[inline]
+    fn note_unusual(&mut self) {
+        self.lesson.iter_mut().for_each(|lesson| lesson.is_unusual = true);
+    }
+
     /// A fault in the deck, which spoils what the current rule builds.
     fn diagnostic(&self, position: Position, message: String) -> Diagnostic {
         Diagnostic::new(self.view.head.rule.map_or(Severity::Mesh, |rule| rule.severity), position, message)
@@ -243,6 +256,7 @@ impl<'s> Machine<'s> {
 
     #[cold]
     fn report(&mut self, mut diagnostic: Diagnostic) -> Stop {
+        self.note_unusual();
         self.is_spoiled |= diagnostic.severity != Severity::Warning;
         if self.content.diagnostics.keeps(diagnostic.severity) {
             diagnostic.rule = Some(self.view.rules.place(self.statement)).filter(|place| !place.is_empty());

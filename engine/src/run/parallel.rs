@@ -6,6 +6,7 @@
 
 use super::lines::Line;
 use super::parameters::Findings;
+use super::stencil::Loop;
 use super::watch::Watch;
 use super::{Machine, View};
 use crate::draft::Content;
@@ -48,6 +49,11 @@ struct Piece {
 impl<'s> Machine<'s> {
     pub(super) fn pace(&self) -> Pace {
         Pace(self.view.line.position())
+    }
+
+    /// How far to go before pace is kept again.
+    pub(super) fn next_stop(&self) -> usize {
+        self.view.line.start + WARM_UP
     }
 
     /// Called at the start of each record. Says whether it has moved on, by sharing the work.
@@ -159,10 +165,15 @@ impl<'s> Machine<'s> {
                 return false;
             }
             match work {
-                Work::Turns(repeat) if self.turn(repeat).is_err() => return true,
+                _ if self.rush(end, usize::MAX) > 0 => {}
+                Work::Turns(repeat)
+                    if self.study(Loop::Repeat(repeat), |this| this.turn(repeat)).is_err() =>
+                {
+                    return true;
+                }
                 Work::Turns(_) => {}
                 Work::Keywords => match self.find_keyword() {
-                    found if is_pure(&self.view, found.map(|found| found.target)) => self.dispatch(found),
+                    found if is_pure(&self.view, found.map(|found| found.target)) => self.keyword(found),
                     _ => return true,
                 },
             }

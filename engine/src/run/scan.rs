@@ -2,6 +2,7 @@
 
 use super::lines::Line;
 use super::parallel::Work;
+use super::stencil::Loop;
 use super::{Head, Machine};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::draft::Unknown;
@@ -55,13 +56,22 @@ impl<'s> Machine<'s> {
             }
             // Where a keyword heads a block, the block's own loop is what threads share.
             let shares = !matches!(self.view.section.sign, Sign::Mark(_));
-            if !self.keep_pace(&mut pace, shares.then_some(Work::Keywords)) {
-                self.dispatch(self.find_keyword());
+            if !self.keep_pace(&mut pace, shares.then_some(Work::Keywords))
+                && self.rush(self.next_stop(), usize::MAX) == 0
+            {
+                self.keyword(self.find_keyword());
             }
         }
     }
 
     /// Deals with the current line, and those that belong to it.
+    pub(super) fn keyword(&mut self, found: Option<Found>) {
+        match found.map(|found| found.target) {
+            Some(Target::Rule(..)) => self.study(Loop::Keywords, |this| this.dispatch(found)),
+            _ => self.dispatch(found),
+        }
+    }
+
     pub(super) fn dispatch(&mut self, found: Option<Found>) {
         let (line, section) = (self.view.line, self.view.section);
         if let Some(host) = self.host.as_mut().filter(|_| found.is_some()) {
@@ -93,6 +103,7 @@ impl<'s> Machine<'s> {
     }
 
     pub(super) fn not_understood(&mut self, name: &str, first: Position, harmless: bool) {
+        self.note_unusual();
         self.trace_unknown(name, first);
         self.content.note_unknown(name, Unknown { count: 1, first, harmless });
     }
@@ -159,7 +170,13 @@ impl<'s> Machine<'s> {
         if swaps {
             std::mem::swap(&mut self.watch, &mut self.resting);
         }
+        if !rule.is_pure {
+            self.stencils.forget();
+        }
         let flow = self.run(&rule.body);
+        if !rule.is_pure {
+            self.stencils.forget();
+        }
         if swaps {
             std::mem::swap(&mut self.watch, &mut self.resting);
         }

@@ -95,10 +95,15 @@ impl RuleSet {
         Kind::ALL.iter().copied().filter(builds).map(Kind::name).collect()
     }
 
-    /// The names of the kinds of record for which it writes cards. None if it cannot write.
+    /// The names of the kinds of record for which it writes cards. None without an `output`.
     pub fn kinds_written(&self) -> Vec<&'static str> {
         let plan = Plan::compile(self, &mut Diagnostics::default());
-        Kind::ALL.iter().copied().filter(|kind| plan.written.contains(kind)).map(Kind::name).collect()
+        Kind::ALL
+            .iter()
+            .copied()
+            .filter(|kind| !self.output.is_empty() && plan.written.contains(kind))
+            .map(Kind::name)
+            .collect()
     }
 }
 

@@ -206,6 +206,8 @@ impl<'r> Planner<'r, '_> {
                 let shapes = self.attribute(tag, "shapes");
                 let reverse = Reverse::compile(&mut self.scope, tag, shapes);
                 let reverse = self.checked(tag.position, reverse)?;
+                let mut uses = reverse.bindings.iter().flat_map(|binding| &binding.term.uses);
+                self.written.extend(uses.find(|one| one.kind == Kind::Section).map(|one| one.kind));
                 // A run's members are counted only by a step on that run itself.
                 let outer = reverse.bindings.iter().flat_map(|binding| &binding.term.uses);
                 self.singles.extend(

@@ -1,0 +1,77 @@
+//! The regexes of rule files. Compiling one takes longer than a small deck, so it waits for its first use.
+
+use regex::bytes::{self, RegexBuilder};
+use regex_syntax::hir::{Hir, Look};
+use std::sync::{Arc, OnceLock};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Regex(Arc<Parts>);
+
+#[derive(Debug)]
+struct Parts {
+    text: String,
+    parsed: Hir,
+    compiled: OnceLock<Result<bytes::Regex, regex::Error>>,
+}
+
+impl Regex {
+    pub fn new(text: &str) -> Result<Self, String> {
+        let wrong = |error: &dyn std::fmt::Display| {
+            let cause = error.to_string();
+            format!(
+                "this regex is wrong: {}",
+                cause.lines().last().unwrap_or_default().trim_start_matches("error: ")
+            )
+        };
+        let mut parser = regex_syntax::ParserBuilder::new();
+        let parsed = parser
+            .unicode(false)
+            .utf8(false)
+            .case_insensitive(true)
+            .build()
+            .parse(text)
+            .map_err(|error| wrong(&error))?;
+        let this = Self(Arc::new(Parts { text: text.to_owned(), parsed, compiled: OnceLock::new() }));
+        // What parses can only fail by its size, which takes counted repeats, Unicode classes or a long text.
+        let may_be_large = text.contains('{') || text.contains("(?u") || text.len() > 1000;
+        match may_be_large.then(|| this.compiled()) {
+            Some(Err(error)) => Err(wrong(error)),
+            _ => Ok(this),
+        }
+    }
+
+    fn compiled(&self) -> Result<&bytes::Regex, &regex::Error> {
+        let build = || {
+            RegexBuilder::new(&self.0.text)
+                .unicode(false)
+                .case_insensitive(true)
+                .multi_line(true)
+                .crlf(true)
+                .build()
+        };
+        self.0.compiled.get_or_init(build).as_ref()
+    }
+
+    #[inline]
+    pub fn is_match(&self, text: &[u8]) -> bool {
+        self.compiled().is_ok_and(|regex| regex.is_match(text))
+    }
+
+    pub fn captures<'t>(&self, text: &'t [u8]) -> Option<bytes::Captures<'t>> {
+        self.compiled().ok()?.captures(text)
+    }
+
+    /// With the one for the whole match.
+    pub fn captures_len(&self) -> usize {
+        self.0.parsed.properties().explicit_captures_len() + 1
+    }
+
+    /// How many bytes at the start of a line decide whether it matches, if only those do.
+    pub fn deciding_length(&self) -> Option<usize> {
+        let properties = self.0.parsed.properties();
+        let looks_further = !properties.look_set().remove(Look::Start).is_empty();
+        let length =
+            properties.maximum_len().filter(|_| properties.look_set_prefix().contains(Look::Start))?;
+        Some(length + usize::from(looks_further))
+    }
+}
