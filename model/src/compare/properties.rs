@@ -50,8 +50,9 @@ fn section<'a>(model: &'a Model, part: Option<&Part>) -> Option<&'a SectionKind>
 /// The material of a part, unless it has plies, then those of its section.
 fn materials<'a>(model: &'a Model, part: Option<&Part>) -> Vec<&'a Material> {
     let section = section(model, part);
-    let own =
-        part.and_then(|part| part.material).filter(|_| !matches!(section, Some(SectionKind::Laminate(_))));
+    let stands_alone =
+        matches!(section, Some(SectionKind::Laminate(_) | SectionKind::Spring(_) | SectionKind::Mass { .. }));
+    let own = part.and_then(|part| part.material).filter(|_| !stands_alone);
     let all = own.into_iter().chain(section.into_iter().flat_map(SectionKind::materials));
     all.map(|material| &model.materials[material.row()]).collect()
 }
