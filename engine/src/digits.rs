@@ -114,9 +114,89 @@ pub(crate) struct Room {
     pub sign_exponent: bool,
 }
 
+const ZEROS: u64 = 0x3030_3030_3030_3030;
+
+/// The eight digits of a number below 10^8, one in each byte, the first in the lowest.
+#[inline(always)]
+fn eight_digits(number: u64) -> u64 {
+    let halves = (number / 10_000) | (number % 10_000) << 32;
+    let hundreds = ((halves * 10_486) >> 20) & 0x0000_007F_0000_007F;
+    let pairs = hundreds | (halves - 100 * hundreds) << 16;
+    let tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
+    tens | (pairs - 10 * tens) << 8
+}
+
+/// A positive number of at most eight digits, at the right of eight columns, and the blanks before it.
+#[inline(always)]
+pub(crate) fn eight_columns(number: u64) -> Option<(u64, usize)> {
+    let digits = (1..100_000_000).contains(&number).then(|| eight_digits(number))?;
+    let blanks = digits.trailing_zeros() / 8;
+    Some((digits | 0x2020_2020_2020_2020 | ZEROS << (8 * blanks), blanks as usize))
+}
+
+/// Moves the text from an offset on to the right of some columns, which are more than it has.
+#[inline]
+pub(crate) fn align_right(out: &mut Vec<u8>, from: usize, width: usize) {
+    let spare = from + width - out.len();
+    if width == 16 {
+        out.extend_from_slice(&[b' '; 16]);
+        out.truncate(from + 16);
+        if let Some(field) = out.last_chunk_mut::<16>() {
+            *field = u128::from_le_bytes(*field).rotate_left(8 * spare as u32).to_le_bytes();
+        }
+    } else {
+        out.resize(from + width, b' ');
+        out[from..].rotate_right(spare);
+    }
+}
+
+/// As [`spell`], for a number of a usual size that has at most 15 digits, or room for no more. Those
+/// digits, as a whole number, are exact in an `f64`, so one division shows whether they give it back.
+#[inline]
+fn spell_quickly(number: f64, room: Room, out: &mut Vec<u8>) -> Option<f64> {
+    const POWERS: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let size = Some(number.abs()).filter(|size| (1e-3..1e7).contains(size) && room.digits >= 15)?;
+    let whole = POWERS[..7].iter().filter(|&&power| size >= power).count();
+    let length = room.length.checked_sub(usize::from(number < 0.0))?;
+    let fitting = length.checked_sub(whole + 1).filter(|&decimals| decimals > 2)?;
+    let decimals = fitting.min(15 - whole);
+    let digits = (size * POWERS[decimals] + 0.5) as i64;
+    let gap = (digits as f64 / POWERS[decimals] - size).abs();
+    let error = match gap {
+        _ if digits as f64 >= POWERS[whole + decimals] => return None,
+        0.0 => 0.0,
+        _ if room.digits == 15 && (whole + decimals == 15 && size >= 0.1 || gap < 4e-16 * size) => 0.0,
+        _ if decimals == fitting && gap > 1e-14 * size => gap,
+        _ => return None,
+    };
+    let (high, low) = (digits as u64 / 100_000_000, digits as u64 % 100_000_000);
+    let all = u128::from(eight_digits(high)) | u128::from(eight_digits(low)) << 64;
+    let kept = decimals.saturating_sub(all.leading_zeros() as usize / 8);
+    let has_spare = whole + kept + 1 < length;
+    let (whole, kept) = (whole.max(has_spare.into()), if kept == 0 { has_spare.into() } else { kept });
+    let text = (all | (u128::from(ZEROS) << 64 | u128::from(ZEROS))) >> (8 * (16 - decimals - whole));
+    if number < 0.0 {
+        out.push(b'-');
+    }
+    let from = out.len();
+    out.extend_from_slice(&(text as u64).to_le_bytes());
+    out.truncate(from + whole);
+    out.push(b'.');
+    out.extend_from_slice(&(text >> (8 * whole)).to_le_bytes());
+    out.truncate(from + whole + 1 + kept);
+    Some(error)
+}
+
 /// Adds a finite number, with a point and with as many digits as fit. Returns by how much it was
 /// rounded to fit, or `None` if not one digit does.
+#[inline]
 pub(crate) fn spell(number: f64, room: Room, out: &mut Vec<u8>) -> Option<f64> {
+    spell_quickly(number, room, out).or_else(|| spell_any(number, room, out))
+}
+
+#[inline(never)]
+fn spell_any(number: f64, room: Room, out: &mut Vec<u8>) -> Option<f64> {
     let exact =
         Decimal::of(ryu::Buffer::new().format_finite(number.abs()).as_bytes()).rounded(room.digits as i32);
     let length = room.length.min(64) as i32 - i32::from(number < 0.0);
@@ -144,6 +224,41 @@ mod tests {
         let mut text = Vec::new();
         let error = spell(number, Room { length, digits: 17, sign_exponent }, &mut text)?;
         Some((String::from_utf8(text).unwrap(), error))
+    }
+
+    #[test]
+    fn the_quick_way_is_exact_where_it_says_so_and_else_as_near_as_the_other() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200_000 {
+            let number: f64 =
+                format!("{:.*e}", rng.usize(..17), (rng.f64() - 0.5) * 10f64.powi(rng.i32(-3..8)))
+                    .parse()
+                    .unwrap();
+            let room = Room { length: rng.usize(5..25), digits: 17, sign_exponent: false };
+            let (mut quick, mut other) = (Vec::new(), Vec::new());
+            let Some(error) = spell_quickly(number, room, &mut quick) else { continue };
+            let (text, least) =
+                (String::from_utf8(quick).unwrap(), spell_any(number, room, &mut other).unwrap());
+            assert!(
+                text.len() <= room.length && (text.parse::<f64>().unwrap() - number).abs() == error,
+                "{number} as {text}"
+            );
+            assert!(
+                if least == 0.0 {
+                    text.as_bytes() == other
+                } else {
+                    error <= least * 1.01 + 4e-16 * number.abs()
+                },
+                "{number} as {text}"
+            );
+        }
+    }
+
+    #[test]
+    fn eight_columns_are_those_of_the_standard_library() {
+        for number in (1..100_000_000).step_by(997).chain([9, 10, 99_999_999]) {
+            assert_eq!(eight_columns(number).unwrap().0.to_le_bytes(), format!("{number:8}").as_bytes());
+        }
     }
 
     #[test]

@@ -8,16 +8,20 @@ const ONES: u64 = 0x0101_0101_0101_0101;
 /// Eight columns that hold blanks and then at least one digit, parsed at once.
 #[inline(always)]
 pub(crate) fn eight_digits(columns: [u8; 8]) -> Option<u64> {
-    let word = u64::from_le_bytes(columns);
+    let (number, faults) = eight_digits_or_faults(u64::from_le_bytes(columns));
+    (faults == 0).then_some(number)
+}
+
+/// The same without a branch: the number, and bits that are set unless it is one.
+#[inline(always)]
+pub(crate) fn eight_digits_or_faults(word: u64) -> (u64, u64) {
     // Bit 4 tells a digit (0x3_) from a blank (0x20).
     let digit_bits = word & (ONES * 0x10);
-    let digits = u64::MAX.checked_shl(digit_bits.trailing_zeros() & !7)?;
-    let values = word ^ (ONES * 0x20) ^ (digits & (ONES * 0x10));
+    let digits = (digit_bits >> 4).wrapping_mul(0xFF);
+    let values = word ^ (ONES * 0x20) ^ digit_bits;
     let too_large = (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80);
-    if too_large | (values & !digits) != 0 {
-        return None;
-    }
-    Some(eight_values(values))
+    let gaps = (digits << 8 | 1 << 63) & !digits;
+    (eight_values(values), too_large | (values & !digits) | gaps)
 }
 
 /// The number whose digits are the bytes of a word, the lowest byte first.
@@ -49,7 +53,14 @@ pub(crate) fn short_real(text: &[u8], field: std::ops::Range<usize>) -> Option<f
     if length == 0 || length > 16 && text[field.start..end - 16].iter().any(|&byte| byte != b' ') {
         return None;
     }
-    let from = |place: u32| u128::MAX.checked_shl(8 * place).unwrap_or(0);
+    static FROM: [u128; 32] = {
+        let (mut masks, mut place) = ([0; 32], 0);
+        while place < 16 {
+            (masks[place], place) = (u128::MAX << (8 * place), place + 1);
+        }
+        masks
+    };
+    let from = |place: u32| FROM[place as usize % 32];
     let word = u128::from_le_bytes(*window);
     let lead = ((word ^ (EACH * 0x20)) & from(16 - length.min(16) as u32)).trailing_zeros() / 8;
     let is_negative = *window.get(lead as usize)? == b'-';
@@ -57,7 +68,7 @@ pub(crate) fn short_real(text: &[u8], field: std::ops::Range<usize>) -> Option<f
     let values = (word ^ (EACH * 0x30)) & from(first);
     let others = (values.wrapping_add(EACH * 0x76) | values) & (EACH * 0x80);
     let point = others.trailing_zeros() / 8;
-    if *window.get(point as usize)? != b'.' || others & (others - 1) != 0 || first > 14 {
+    if *window.get(point as usize)? != b'.' || others & from(point + 1) != 0 || first > 14 {
         return None;
     }
     let joined = (values & !from(point)) << 8 | values & from(point + 1);

@@ -56,6 +56,24 @@ fn a_number_takes_the_wide_form_and_any_rounding_is_told() {
 }
 
 #[test]
+fn long_runs_are_written_whole_with_wide_numbers_among_them() {
+    let x = |k: u64| if k == 9000 { 1.0 / 3e7 } else { k as f64 * 0.25 };
+    let nodes: String =
+        (1..=10_002).map(|k| format!("{}, {:e}, {}, 0\n", k * k % 99_999_989, x(k), k % 2)).collect();
+    let triangles: String = (1..=10_000u64)
+        .map(|k| format!("{k}, {}\n", [k, k + 1, k + 2].map(|k| (k * k % 99_999_989).to_string()).join(", ")))
+        .collect();
+    let folder = Folder::with("a.inp", format!("*NODE\n{nodes}*ELEMENT, TYPE=S3\n{triangles}"));
+    let model = read(&folder, "a.inp");
+    for target in TARGETS {
+        folder.run(&format!("convert a.inp b.{target}")).succeeds();
+        let copy = read(&folder, &format!("b.{target}"));
+        assert!(copy.nodes.id == model.nodes.id && copy.blocks[0].nodes == model.blocks[0].nodes, "{target}");
+        crate::support::assert_at(&copy.nodes.xyz, &model.nodes.xyz);
+    }
+}
+
+#[test]
 fn names_and_titles_stay_text() {
     let folder = Folder::with("a.inp", sheet(1, 1, 0.0));
     let mut model = read(&folder, "a.inp");

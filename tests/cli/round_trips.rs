@@ -162,6 +162,7 @@ impl Maker {
             &mut self.model.materials[material.row()].elasticity
         {
             (young[2], poisson[1], poisson[2]) = (0.0, 0.0, 0.0);
+            self.model.materials[material.row()].expansion[2] = 0.0;
         }
         plate.offset = if self.has("plies") { plate.thickness / 4.0 } else { 0.0 };
         // Some formats keep that offset with each element, so only the answer can be the same.

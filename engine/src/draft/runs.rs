@@ -148,7 +148,13 @@ impl ElementRun {
     #[inline]
     pub fn push(&mut self, id: u64, nodes: &[u64], position: Position) {
         self.id.push(id);
-        self.nodes.extend(self.header.spelling.places.iter().map(|&place| nodes[usize::from(place)]));
+        let ordered = self.header.spelling.places.iter().map(|&place| nodes[usize::from(place)]);
+        match &mut self.nodes {
+            Column::Narrow(column) if nodes.iter().fold(0, |bits, node| bits | node) >> 32 == 0 => {
+                column.extend(ordered.map(|node| node as u32))
+            }
+            column => column.extend(ordered),
+        }
         self.position.push(position.0);
     }
 }

@@ -1,9 +1,9 @@
 //! Puts a number in the place of a field.
 
 use super::sites::Site;
-use crate::digits::{Room, spell};
+use crate::digits::{Room, align_right, spell};
 use crate::language::RuleSet;
-use crate::number::{integer, real};
+use crate::number::{integer, real, short_real};
 use crate::run::Span;
 use crate::source::{Position, Source};
 use std::ops::Range;
@@ -56,7 +56,10 @@ impl<'a> Field<'a> {
 
     /// The number that it spells, unless it is blank or a formula.
     pub fn number(&self, rules: &RuleSet) -> Option<f64> {
-        real(self.bytes().trim_ascii(), rules.formulas.is_none_or(|marks| marks.open.is_some()))
+        let usual = short_real(self.source.bytes(), self.offset()..self.offset() + self.site.length as usize);
+        usual.or_else(|| {
+            real(self.bytes().trim_ascii(), rules.formulas.is_none_or(|marks| marks.open.is_some()))
+        })
     }
 
     pub fn is_blank(&self) -> bool {
@@ -154,11 +157,11 @@ impl Patches {
             self.text.extend_from_slice(&old[indent + trimmed..]);
             return Ok(());
         }
-        let spare = width - (self.text.len() - first);
-        self.text.resize(first + width, b' ');
         let was_left = indent == 0 && (1..width).contains(&trimmed);
-        if !was_left {
-            self.text[first..].rotate_right(spare);
+        if was_left || self.text.len() == first + width {
+            self.text.resize(first + width, b' ');
+        } else {
+            align_right(&mut self.text, first, width);
         }
         Ok(())
     }

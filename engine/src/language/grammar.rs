@@ -220,7 +220,7 @@ pub(crate) const OUTPUT: &[Element] = elements! {
     } r#"<for each="case"><line>@STEP {id}</line><write rule="@LOAD" each="force"/></for>"#;
     "line" ["TEXT"] "Writes a line, with `{expression}` standing for its value. A long list goes on over lines." { "when" "" "A condition." }
         r#"<line when="title">@TITLE {title}</line>"#;
-    "let" ["TEXT"] "Sets variables for later steps, as `set` does for a rule. They hide attributes of the same name." {} "<let>area = properties[0]</let>";
+    "let" ["TEXT"] "Sets variables for later steps, as `set` does for a rule. One that is first set inside a `for` ends with it. They hide attributes of the same name." {} "<let>area = properties[0]</let>";
     "omit" ["TEXT"] "Says that rows, or only the attributes in the text, need not be written, because another step says the same." {
         "each" "" "The kind of row; by default the current one." "when" "" "A condition on the row."
     } r#"<omit each="support" when="not set and not value"/>"#;

@@ -5,7 +5,9 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 /// A table is used while it has at most this many slots for each id.
-const SLOTS_PER_ID: u64 = 16;
+const SLOTS_PER_ID: u64 = 8;
+/// Then a bit for each number is used, while it comes to at most this many for each id.
+const BITS_PER_ID: u64 = 200;
 
 pub(crate) const MISSING: u32 = u32::MAX;
 
@@ -18,6 +20,13 @@ pub(crate) enum IdIndex {
     /// One more than the row, so that untouched pages mean "none".
     Dense {
         first: u64,
+        rows: Vec<u32>,
+    },
+    /// For 32 numbers at a time, a bit for each that is an id and the count of smaller ids; then the
+    /// rows by rising id.
+    Ranked {
+        first: u64,
+        words: Vec<[u32; 2]>,
         rows: Vec<u32>,
     },
     Sparse(Scattered),
@@ -83,6 +92,14 @@ impl Scattered {
     }
 }
 
+/// How many ids are smaller, or [`MISSING`] if this is none.
+#[inline]
+fn rank(words: &[[u32; 2]], offset: u64) -> u32 {
+    let ([bits, before], bit) =
+        (words.get((offset / 32) as usize).copied().unwrap_or_default(), 1 << (offset % 32));
+    if bits & bit == 0 { MISSING } else { before + (bits & (bit - 1)).count_ones() }
+}
+
 fn batches(count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(256).map(move |start| start..count.min(start + 256))
 }
@@ -121,6 +138,27 @@ impl IdIndex {
             });
             return Self::Dense { first, rows };
         }
+        if last - first < BITS_PER_ID * count {
+            let (mut words, mut rows) =
+                (vec![[0u32; 2]; ((last - first) / 32 + 1) as usize], vec![MISSING; count as usize]);
+            pairs().for_each(|(id, _)| words[((id - first) / 32) as usize][0] |= 1 << ((id - first) % 32));
+            words.iter_mut().fold(0, |before, word| {
+                word[1] = before;
+                before + word[0].count_ones()
+            });
+            let mut ranks = Vec::new();
+            for &(column, first_row) in columns {
+                ranks.clear();
+                column.iter().for_each(|id| ranks.push(rank(&words, id - first)));
+                for (place, &rank) in ranks.iter().enumerate() {
+                    match &mut rows[rank as usize] {
+                        slot @ &mut MISSING => *slot = first_row + place as u32,
+                        taken => twice(column.get(place), *taken, first_row + place as u32),
+                    }
+                }
+            }
+            return Self::Ranked { first, words, rows };
+        }
         let mut rows = Scattered::new(count as usize, last);
         for &(column, first_row) in columns {
             for batch in batches(column.len()) {
@@ -144,6 +182,13 @@ impl IdIndex {
                     let offset = id.wrapping_sub(first as u32);
                     *row = if offset < count as u32 { first_row.wrapping_add(offset) } else { MISSING };
                 }
+            }
+            // In two passes, many loads can wait for memory at once.
+            (Self::Ranked { first, words, rows: by_rank }, Column::Narrow(ids)) => {
+                rows.iter_mut()
+                    .zip(ids)
+                    .for_each(|(row, &id)| *row = rank(words, u64::from(id).wrapping_sub(*first)));
+                rows.iter_mut().for_each(|row| *row = by_rank.get(*row as usize).copied().unwrap_or(MISSING));
             }
             (Self::Sparse(table), _) => {
                 for batch in batches(ids.len()) {
@@ -169,6 +214,9 @@ impl IdIndex {
             Self::Dense { first, rows } => {
                 rows.get(id.wrapping_sub(*first) as usize).map_or(MISSING, |row| row.wrapping_sub(1))
             }
+            Self::Ranked { first, words, rows } => {
+                rows.get(rank(words, id.wrapping_sub(*first)) as usize).copied().unwrap_or(MISSING)
+            }
             Self::Sparse(table) => table.slots[table.place(id)][1].wrapping_sub(1),
         }
     }
@@ -183,6 +231,7 @@ impl IdIndex {
         let (low, high) = match self {
             Self::Consecutive { first, count, .. } => (*first, first + count),
             Self::Dense { first, rows } => (*first, first + rows.len() as u64),
+            Self::Ranked { first, words, .. } => (*first, first + 32 * words.len() as u64),
             Self::Sparse(rows) if to.saturating_sub(from) / step > rows.count as u64 => {
                 let taken = rows.slots.iter().enumerate().filter(|(_, slot)| slot[1] != 0);
                 let all = taken.map(|(place, slot)| (rows.id_at(place), slot[1] - 1));
@@ -202,6 +251,24 @@ impl IdIndex {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn ids_of_any_density_are_found() {
+        for spacing in [1, 3, 50, 1000, 1 << 40] {
+            let ids: Vec<u64> = (0..3000).map(|k| 1 + (k * 7 % 3000) * spacing).collect();
+            let (mut column, mut rows) = (Column::default(), vec![0; 3000]);
+            column.extend(ids.iter().copied());
+            let index = IdIndex::new(&[(&column, 0)], |_, _, _| panic!("no id repeats"));
+            assert!(index.look_up(&column, &mut rows) && rows.iter().copied().eq(0..3000));
+            assert_eq!((index.get(0), index.get(3000 * spacing + 1)), (None, None));
+            assert_eq!(index.range(1, 1 + 7 * spacing, 7 * spacing), [0, 1]);
+            let mut repeats = 0;
+            IdIndex::new(&[(&column, 0), (&column, 3000)], |_, first, later| {
+                repeats += usize::from(later == first + 3000)
+            });
+            assert_eq!(repeats, 3000);
+        }
+    }
 
     #[test]
     fn every_form_finds_ids_ranges_and_repeats() {

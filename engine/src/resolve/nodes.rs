@@ -97,6 +97,9 @@ impl<'a> Resolver<'a> {
         let finite: Vec<bool> = finite.collect();
         self.model.nodes.id = ids.into_iter().map(NodeId).collect();
         self.model.nodes.xyz = xyz;
+        let is_plain =
+            |mapping: &Mapping| matches!(mapping, Mapping::Placed(super::placement::Affine::IDENTITY));
+        self.origins.mappings.dedup_by(|later, earlier| is_plain(&later.1) && is_plain(&earlier.1));
 
         let mut fixed: BTreeMap<Freedoms, Vec<NodeIndex>> = BTreeMap::new();
         for (index, finite) in finite.into_iter().enumerate() {

@@ -43,6 +43,7 @@ impl Origins {
     }
 
     /// The coordinates that would put a node at a global position, in the terms of its file.
+    #[inline]
     pub(crate) fn as_written(&self, model: &Model, node: NodeIndex, global: Vector) -> Vector {
         match self.mappings[self.mappings.partition_point(|(first, _)| *first <= node.0) - 1].1 {
             Mapping::Frame(frame) => model.frames[frame.row()].to_local(global),

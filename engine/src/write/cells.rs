@@ -36,6 +36,14 @@ impl Changes {
     }
 }
 
+/// Where a value was written. It and its field are known by their addresses.
+pub(super) struct Mark {
+    pub value: usize,
+    pub field: usize,
+    pub text: std::ops::Range<usize>,
+    pub width: Option<usize>,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
     Columns,
@@ -66,6 +74,7 @@ pub(super) struct Cells<'a> {
     /// Whether the line has a separated field, and whether the card has any value.
     has_field: bool,
     pub is_blank: bool,
+    pub marks: Option<&'a mut Vec<Mark>>,
 }
 
 impl Style<'_> {
@@ -133,6 +142,28 @@ impl Style<'_> {
         }
     }
 
+    /// The same, with a number at the right of its columns.
+    #[inline]
+    pub fn aligned(
+        &self,
+        field: &Field,
+        value: &Value,
+        width: Option<usize>,
+        out: &mut Vec<u8>,
+        changes: &mut Changes,
+    ) -> Result<(), Unfit> {
+        let from = out.len();
+        self.value(field, value, width, out, changes)?;
+        let (length, is_number) = (
+            out.len() - from,
+            value.text().is_none() || matches!(field.format, Format::Integer | Format::Real),
+        );
+        if let Some(width) = width.filter(|&width| length < width && is_number) {
+            crate::digits::align_right(out, from, width);
+        }
+        Ok(())
+    }
+
     /// Adds users' text. `is_field` keeps separators out of it.
     pub fn words(
         &self,
@@ -195,6 +226,7 @@ impl<'a> Cells<'a> {
             next,
             has_field,
             is_blank: card.lead.is_empty(),
+            marks: None,
         }
     }
 
@@ -270,16 +302,16 @@ impl<'a> Cells<'a> {
         self.next += if self.mode == Mode::Grid { 1 } else { width };
         self.pad(column);
         let from = self.out.len();
-        self.style.value(field, value, Some(width), self.out, self.changes)?;
-        let length = self.out.len() - from;
-        if length < width
-            && (value.text().is_none() || matches!(field.format, Format::Integer | Format::Real))
-        {
-            self.out.resize(from + width, b' ');
-            self.out.copy_within(from..from + length, from + width - length);
-            self.out[from..from + width - length].fill(b' ');
-        }
+        self.style.aligned(field, value, Some(width), self.out, self.changes)?;
+        self.mark(field, value, from, Some(width));
         Ok(())
+    }
+
+    fn mark(&mut self, field: &Field, value: &Value, from: usize, width: Option<usize>) {
+        if let Some(marks) = &mut self.marks {
+            let (value, field) = (std::ptr::from_ref(value).addr(), std::ptr::from_ref(field).addr());
+            marks.push(Mark { value, field, text: from..self.out.len(), width });
+        }
     }
 
     fn separated(&mut self, separator: Separator, field: &Field, value: &Value) -> Result<(), Unfit> {
@@ -298,6 +330,7 @@ impl<'a> Cells<'a> {
         }
         let from = self.out.len();
         self.style.value(field, value, None, self.out, self.changes)?;
+        self.mark(field, value, from, None);
         let takes_words = matches!(self.card.items.last(), Some(crate::language::program::CardItem::List { fields, .. }) if std::ptr::eq(&fields[0], field));
         if value.text().is_some() && !takes_words {
             let between = if let Separator::Byte(byte) = separator { byte } else { b' ' };

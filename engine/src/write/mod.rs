@@ -12,6 +12,7 @@ mod ledger;
 mod page;
 mod pen;
 mod plan;
+mod print;
 mod reverse;
 pub(crate) mod rows;
 mod terms;

@@ -1,6 +1,6 @@
 //! Runs a reversed rule on the values of its variables.
 
-use super::cells::{Cells, Changes, Style, Unfit};
+use super::cells::{Cells, Changes, Mark, Style, Unfit};
 use super::reverse::{Op, Reverse};
 use crate::language::expression::{Environment, Expr, Question, Table};
 use crate::language::program::{Card, CardItem, CardLine, Field, Format, KeywordOption};
@@ -19,6 +19,8 @@ pub(super) struct Entry {
     /// The bits of the bindings whose fields are in it.
     pub written: u64,
     pub changes: Changes,
+    /// Where its values stand, if that is wanted.
+    pub marks: Option<Vec<Mark>>,
 }
 
 pub(super) struct Variables<'a> {
@@ -226,10 +228,11 @@ impl<'a> Pen<'a> {
             && (card.line == CardLine::Keyword || self.style.section.inline);
         let (before, waiting) = (self.entry.text.len(), self.blank_lines);
         self.flush_blank_lines();
-        let Entry { text, changes, .. } = &mut self.entry;
+        let Entry { text, changes, marks, .. } = &mut self.entry;
         text.truncate(text.len() - usize::from(is_on_head));
         let start = if is_on_head { self.head_start } else { text.len() };
         let mut cells = Cells::open(self.style, card, text, start, changes);
+        cells.marks = marks.as_mut();
         for item in &card.items {
             match item {
                 CardItem::One(field) => {

@@ -217,15 +217,18 @@ impl<'r> Planner<'r, '_> {
                 );
                 Action::Write(Box::new(reverse))
             }
-            "for" => match (tag.get("name"), self.attribute(tag, "in")) {
-                (Some(name), Some(list)) => {
-                    Action::ForItems(self.scope.variable(name), list, self.steps(&tag.children))
-                }
-                (None, None) => Action::Steps(self.steps(&tag.children)),
-                _ => {
-                    self.checked(tag.position, Err("<for> needs both name and in, or neither".to_owned()))?
-                }
-            },
+            "for" => {
+                let (list, outer) = (self.attribute(tag, "in"), self.scope.variables.clone());
+                let action = match (tag.get("name"), list) {
+                    (Some(name), Some(list)) => {
+                        Ok(Action::ForItems(self.scope.variable(name), list, self.steps(&tag.children)))
+                    }
+                    (None, None) => Ok(Action::Steps(self.steps(&tag.children))),
+                    _ => Err("<for> needs both name and in, or neither".to_owned()),
+                };
+                self.scope.variables = outer;
+                self.checked(tag.position, action)?
+            }
             "line" => Action::Line(self.template(tag.position, &tag.text)),
             "note" | "loss" => {
                 let level = if tag.name == "note" { Level::Note } else { Level::Loss };

@@ -257,6 +257,19 @@ fn touches(ops: &[Op<'_>], own: &[Slot]) -> bool {
 }
 
 impl<'r> Reverse<'r> {
+    /// The field of a variable, by its address.
+    pub fn field(&self, slot: Slot, address: usize) -> Option<&'r Field> {
+        let mut fields = Vec::new();
+        visit(&self.rule.body, |step| {
+            if let Step::Card(card) = step {
+                fields.extend(card.fields())
+            }
+        });
+        fields
+            .into_iter()
+            .find(|field| field.slot == Some(slot) && std::ptr::from_ref(*field).addr() == address)
+    }
+
     pub fn compile(scope: &mut Scope<'r>, tag: &Tag, shapes: Option<Term>) -> Result<Self, String> {
         let (set, keyword) = (scope.set, tag.get("rule").unwrap_or_default());
         let found =

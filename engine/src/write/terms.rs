@@ -44,7 +44,7 @@ pub(super) struct Scope<'r> {
     pub set: &'r RuleSet,
     pub open: Vec<Kind>,
     pub slot_count: usize,
-    variables: BTreeMap<String, Slot>,
+    pub variables: BTreeMap<String, Slot>,
     attributes: BTreeMap<(usize, Kind, &'static str), Slot>,
 }
 

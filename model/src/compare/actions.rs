@@ -5,7 +5,9 @@ use super::properties::member_axes;
 use super::{ONLY_IN, Report, Topic, is_within, label_key, listed};
 use crate::vector::{combine, cross, dot, scale, sub, unit};
 use crate::*;
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// Where something acts, in common numbers.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +38,8 @@ struct Tables<'a> {
     matching: &'a Matching<'a>,
     which: usize,
     model: &'a Model,
+    /// Each node's temperature without strain, once a temperature needs it.
+    initial: OnceCell<Rc<[Option<f64>]>>,
     kinds: BTreeMap<Kind, BTreeMap<Place, Vec<f64>>>,
 }
 
@@ -72,7 +76,13 @@ fn compare_tables<'a>(
     fill: impl Fn(&mut Tables<'a>),
 ) {
     let both = [0, 1].map(|which| {
-        let mut tables = Tables { matching, which, model: matching.models[which], kinds: BTreeMap::new() };
+        let mut tables = Tables {
+            matching,
+            which,
+            model: matching.models[which],
+            initial: OnceCell::new(),
+            kinds: BTreeMap::new(),
+        };
         fill(&mut tables);
         tables.kinds
     });
@@ -133,6 +143,23 @@ impl Place {
     }
 }
 
+/// The temperature without strain, if the materials that expand agree on it.
+fn reference_temperature(model: &Model) -> Option<f64> {
+    let expanding = model.materials.iter().filter(|material| material.expansion != [0.0; 3]);
+    let mut all = expanding.map(|material| material.reference_temperature);
+    let first = all.next().unwrap_or(0.0);
+    all.all(|other| other == first).then_some(first)
+}
+
+/// That of each node.
+fn initial_temperatures(model: &Model) -> Rc<[Option<f64>]> {
+    let mut all = vec![reference_temperature(model); model.nodes.len()];
+    for given in &model.initial_temperatures {
+        given.nodes.iter().for_each(|node| all[node.row()] = Some(given.value));
+    }
+    all.into()
+}
+
 impl Tables<'_> {
     /// Enters values in place of any earlier ones.
     fn set(&mut self, topic: Topic, name: &'static str, place: Place, values: &[f64]) {
@@ -149,7 +176,12 @@ impl Tables<'_> {
     fn add_to_elements(&mut self, name: &'static str, elements: Option<&[ElementIndex]>, values: &[f64]) {
         let all = (0..if elements.is_none() { self.matching.rows[self.which].len() } else { 0 })
             .map(ElementIndex::new);
-        for element in all.chain(elements.into_iter().flatten().copied()) {
+        let model = self.model;
+        let family =
+            |element: ElementIndex| model.element(element).map(|element| element.block.formulation.family);
+        let has_volume =
+            |element: &ElementIndex| !matches!(family(*element), Some(Family::Spring | Family::Marker));
+        for element in all.chain(elements.into_iter().flatten().copied()).filter(has_volume) {
             self.add(name, Place::Element(self.matching.element(self.which, element)), values);
         }
     }
@@ -158,9 +190,20 @@ impl Tables<'_> {
         self.matching.node(self.which, node)
     }
 
-    fn set_temperature(&mut self, name: &'static str, temperature: &NodeTemperature) {
+    fn set_temperature(
+        &mut self,
+        name: &'static str,
+        temperature: &NodeTemperature,
+        usual: impl Fn(NodeIndex) -> Option<f64>,
+    ) {
+        let table = self.kinds.entry(Kind { topic: Topic::Loads, name, adds_up: false }).or_default();
         for &node in &temperature.nodes {
-            self.set(Topic::Loads, name, Place::Node(self.node(node)), &[temperature.value]);
+            let place = Place::Node(self.matching.node(self.which, node));
+            // To give a node the temperature that it has anyway says nothing.
+            match usual(node) == Some(temperature.value) {
+                true => table.remove(&place),
+                false => table.insert(place, vec![temperature.value]),
+            };
         }
     }
 
@@ -178,8 +221,9 @@ impl Tables<'_> {
             let free = Freedom::ALL.map(|freedom| f64::from(joint.free.contains(freedom)));
             self.set(Topic::Couplings, "joint", Place::Side(nodes), &free);
         }
+        let reference = reference_temperature(model);
         for temperature in &model.initial_temperatures {
-            self.set_temperature("initial temperature", temperature);
+            self.set_temperature("initial temperature", temperature, |_| reference);
         }
         for (row, combination) in model.combinations.iter().enumerate() {
             let mut factors = vec![0.0; model.cases.len()];
@@ -280,7 +324,12 @@ impl Tables<'_> {
                     &[[0.0; 3], x, y, z].map(acceleration).concat(),
                 );
             }
-            Load::Temperature(temperature) => self.set_temperature("temperature", temperature),
+            Load::Temperature(temperature) => {
+                let initial = self.initial.get_or_init(|| initial_temperatures(self.model)).clone();
+                self.set_temperature("temperature", temperature, |node| {
+                    initial.get(node.row()).copied().flatten()
+                })
+            }
             Load::Heating { elements, change } => self.add_to_elements("heating", Some(elements), &[*change]),
         }
     }

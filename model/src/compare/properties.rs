@@ -147,11 +147,17 @@ fn axes_that_matter(model: &Model, element: Element<'_>, part: Option<&Part>) ->
     match (element.block.formulation.family, element.block.shape.dimension(), orientation(model, element)) {
         (Family::Beam, 1, _) => member_axes(model, element)[2].to_vec(),
         (Family::Spring, _, Some(Orientation::Frame(frame))) => frame_axes(model, element, frame).concat(),
+        // That only says that the axes are global, and not those of the nodes.
+        (Family::Spring, _, Some(Orientation::X([1.0, 0.0, 0.0]))) => {
+            let differs = element.nodes().iter().any(|node| model.nodes.frames.contains_key(node));
+            if differs { Frame::default().axes.concat() } else { Vec::new() }
+        }
         (Family::Spring, 1, Some(_)) => member_axes(model, element).concat(),
         (_, 2 | 3, _) if !materials(model, part).iter().any(is_directed) => Vec::new(),
         (family, 2, given) => {
+            let last = 3 % element.block.shape.linear().node_count();
             let normal =
-                unit(cross(sub(point(1), point(0)), sub(point(2), point(0)))).unwrap_or([0.0, 0.0, 1.0]);
+                unit(cross(sub(point(2), point(0)), sub(point(last), point(1)))).unwrap_or([0.0, 0.0, 1.0]);
             let toward = match given {
                 Some(Orientation::X(x)) => x,
                 Some(Orientation::Frame(frame)) => frame_axes(model, element, frame)[0],

@@ -1,6 +1,6 @@
 //! The text of a record, with holes for its numbers.
 
-use crate::number::{eight_digits, real, short_real};
+use crate::number::{eight_digits_or_faults, real, short_real};
 use std::ops::Range;
 
 /// The most values of a record: its holes, then those that are fixed.
@@ -34,6 +34,8 @@ struct Step {
     length: u8,
     hole: Hole,
     place: u8,
+    /// Holes of eight columns that touch are one step.
+    count: u8,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -89,7 +91,7 @@ fn free_whole(text: &[u8], at: usize) -> Option<(u64, usize)> {
 #[inline(never)]
 fn whole_in_columns(text: &[u8], at: usize, width: usize) -> Option<u64> {
     let (number, end) = long_whole(text, after_blanks(text, at).min(at + width), at + width)?;
-    text[end..at + width].iter().all(|&byte| byte == b' ').then_some(number)
+    text.get(end..at + width)?.iter().all(|&byte| byte == b' ').then_some(number)
 }
 
 #[inline(never)]
@@ -103,19 +105,32 @@ fn any_real(field: &[u8], bare_exponents: bool) -> Option<f64> {
 impl Pattern {
     /// `holes` are in the order of the text, and fill the first places.
     pub fn new(text: &[u8], holes: &[(Range<usize>, Hole)], fixed: &[u64], bare_exponents: bool) -> Self {
-        let (mut steps, mut from) = (Vec::new(), 0);
+        let (mut steps, mut from) = (Vec::<Step>::new(), 0);
         let end = (text.len()..text.len(), Hole::None);
         for (place, (range, hole)) in holes.iter().chain([&end]).enumerate() {
             let literal = &text[from..range.start];
+            from = range.end;
+            let follows =
+                |last: &&mut Step| literal.is_empty() && [last.hole, *hole] == [Hole::EightDigits; 2];
+            if let Some(last) = steps.last_mut().filter(follows) {
+                last.count += 1;
+                continue;
+            }
             let count = literal.len().div_ceil(8).max(1);
             for piece in 0..count {
                 let bytes = &literal[8 * piece..literal.len().min(8 * piece + 8)];
                 let word = bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
                 let mask = u64::MAX.checked_shr(64 - 8 * bytes.len() as u32).unwrap_or(0);
                 let hole = if piece + 1 == count { *hole } else { Hole::None };
-                steps.push(Step { word, mask, length: bytes.len() as u8, hole, place: place as u8 });
+                steps.push(Step {
+                    word,
+                    mask,
+                    length: bytes.len() as u8,
+                    hole,
+                    place: place as u8,
+                    count: 1,
+                });
             }
-            from = range.end;
         }
         let free =
             holes.iter().filter(|(_, hole)| matches!(hole, Hole::FreeWhole | Hole::FreeReal(_))).count();
@@ -142,14 +157,38 @@ impl Pattern {
             let place = usize::from(step.place) % MOST_VALUES;
             let (value, end) = match step.hole {
                 Hole::EightDigits => {
-                    let number =
-                        eight_digits(word(text, at)?.to_le_bytes()).or_else(|| whole_in_columns(text, at, 8));
-                    (number.filter(|&number| number > 0)?, at + 8)
+                    let count = usize::from(step.count);
+                    let (fields, values) = (
+                        text.get(at..at + 8 * count)?.as_chunks().0,
+                        found.values.get_mut(place..place + count)?,
+                    );
+                    let mut faults = 0;
+                    for (value, field) in values.iter_mut().zip(fields) {
+                        let (number, own) = eight_digits_or_faults(u64::from_le_bytes(*field));
+                        (*value, faults) = (number, faults | own | u64::from(number == 0));
+                    }
+                    if faults != 0 {
+                        for (value, field) in values.iter_mut().zip(fields) {
+                            *value = whole_in_columns(field, 0, 8).filter(|&number| number > 0)?;
+                        }
+                    }
+                    at += 8 * count;
+                    continue;
                 }
                 Hole::None => continue,
                 Hole::Whole(width) => {
-                    let width = usize::from(width);
-                    (whole_in_columns(text, at, width).filter(|&number| number > 0)?, at + width)
+                    let end = at + usize::from(width);
+                    let at_once = match text
+                        .get(at..end)?
+                        .split_last_chunk()
+                        .map(|(before, last)| (before, eight_digits_or_faults(u64::from_le_bytes(*last))))
+                    {
+                        Some((before, (number, 0))) if before.iter().all(|&byte| byte == b' ') => {
+                            Some(number)
+                        }
+                        _ => whole_in_columns(text, at, width.into()),
+                    };
+                    (at_once.filter(|&number| number > 0)?, end)
                 }
                 Hole::FreeWhole => free_whole(text, after_blanks(text, at)).filter(|found| found.0 > 0)?,
                 Hole::Real(width) => {

@@ -164,7 +164,7 @@ impl<'m> Deck<'m> {
         match (element.block.formulation.family, self.orientation(element)) {
             (Family::PlaneBeam, _) => [axes[0], cross([0.0, 0.0, 1.0], axes[0]), [0.0, 0.0, 1.0]],
             (Family::Spring, Some(Orientation::Frame(frame))) => self.axes_at(element, frame),
-            (Family::Spring, None) => Frame::default().axes,
+            (Family::Spring, None | Some(Orientation::X([1.0, 0.0, 0.0]))) => Frame::default().axes,
             _ => axes,
         }
     }

@@ -10,6 +10,7 @@ use crate::write::deck::{Deck, Row};
 use crate::write::fault;
 use crate::write::page::Recount;
 use crate::write::pen::{Entry, Pen, Variables};
+use crate::write::print::Print;
 use crate::write::reverse::{Binding, Reverse};
 use crate::write::terms::Term;
 use rayon::prelude::*;
@@ -17,6 +18,8 @@ use std::ops::Range;
 
 /// The members that one thread writes at a time. They share a layout if they share a keyword's line.
 const BATCH: usize = 8192;
+/// From this many members on, a [`Print`] is worth making.
+const MANY: usize = 12;
 
 #[inline]
 pub(super) fn evaluate(
@@ -56,13 +59,15 @@ impl<'a> Job<'a> {
         )
     }
 
-    /// Tries the usual layout, then each wider one.
-    fn fitted<T>(self, mut attempt: impl FnMut(usize) -> Result<T, Unfit>) -> Result<T, Unfit> {
+    /// The usual layout, then each wider one.
+    fn layouts(self) -> impl Iterator<Item = usize> {
         let layouts = &self.style.set.layouts;
-        let chain =
-            std::iter::successors(Some(0), |&layout: &usize| layouts[layout].wide).take(layouts.len());
-        chain
-            .map(&mut attempt)
+        std::iter::successors(Some(0), |&layout: &usize| layouts[layout].wide).take(layouts.len())
+    }
+
+    fn fitted<T>(self, attempt: impl FnMut(usize) -> Result<T, Unfit>) -> Result<T, Unfit> {
+        self.layouts()
+            .map(attempt)
             .find(|result| !matches!(result, Err(Unfit::Narrow)))
             .unwrap_or(Err(Unfit::Narrow))
     }
@@ -74,6 +79,61 @@ impl<'a> Job<'a> {
         })
     }
 
+    /// The entry of many members, if they differ only in their numbers.
+    fn printed(
+        self,
+        deck: &Deck<'_>,
+        open: &mut [(Kind, Row)],
+        slots: &mut [Value],
+        members: Range<usize>,
+    ) -> Result<Option<Entry>, Unfit> {
+        let last = open.len() - 1;
+        let mut print = |layout: usize| {
+            for binding in self.reverse.bindings.iter().filter(|binding| binding.term.is_own()) {
+                slots[binding.slot] =
+                    evaluate(deck, open, &binding.term, slots, &self.style.set.tables, self.limits).ok()?;
+            }
+            Print::new(self.pen(slots, layout), self.reverse, self.style, deck, open[last])
+        };
+        let prints =
+            self.layouts().filter(|_| members.len() >= MANY).map(|layout| Some((layout, print(layout)?)));
+        let Some(prints) = prints.collect::<Option<Vec<_>>>().filter(|prints| !prints.is_empty()) else {
+            return Ok(None);
+        };
+        let row = &mut open[last].1;
+        let mut entry =
+            Entry { written: prints[0].1.written, changes: prints[0].1.changes, ..Entry::default() };
+        entry.text.reserve(prints[0].1.length * members.len() + 4096);
+        let is_narrow = |result: &Result<(), Unfit>| matches!(result, Err(Unfit::Narrow));
+        if prints[0].1.around.is_none() {
+            for member in members {
+                row.member = member;
+                let from = entry.text.len();
+                let mut tries = prints.iter().map(|(_, print)| {
+                    entry.text.truncate(from);
+                    print.add(deck, *row, &mut entry.text, &mut entry.changes)
+                });
+                tries.find(|result| !is_narrow(result)).unwrap_or(Err(Unfit::Narrow))?;
+            }
+            return Ok(Some(entry));
+        }
+        let mut tries = prints.iter().map(|(layout, print)| {
+            let [head, tail] = print.around.as_ref().ok_or(Unfit::Narrow)?;
+            entry.text.clone_from(head);
+            entry.changes = print.changes;
+            for member in members.clone() {
+                row.member = member;
+                print.add(deck, *row, &mut entry.text, &mut entry.changes)?;
+            }
+            (entry.layout, entry.turns, entry.turn_count) =
+                (*layout, Some(head.len()..entry.text.len()), members.len());
+            entry.text.extend_from_slice(tail);
+            Ok(())
+        });
+        tries.find(|result| !is_narrow(result)).unwrap_or(Err(Unfit::Narrow))?;
+        Ok(Some(entry))
+    }
+
     /// The entries of some members of the open run. On a fault, `open` is left at its member.
     fn members(
         self,
@@ -82,6 +142,9 @@ impl<'a> Job<'a> {
         slots: &mut [Value],
         members: Range<usize>,
     ) -> Result<Vec<Entry>, Unfit> {
+        if let Some(entry) = self.printed(deck, open, slots, members.clone())? {
+            return Ok(vec![entry]);
+        }
         let own: Vec<&Binding> =
             self.reverse.bindings.iter().filter(|binding| binding.term.is_own()).collect();
         let mut bind = |member: usize, slots: &mut [Value]| {
