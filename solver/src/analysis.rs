@@ -62,7 +62,7 @@ pub(crate) fn run(model: &Model, options: &Options) -> Result<Solution, Error> {
             let start = Instant::now();
             responses[row] = system.respond(&cases[row], &forces)?;
             effort.substitution += start.elapsed();
-            for warning in system.warnings(&cases[row]) {
+            for warning in system.warnings(&cases[row], &responses[row]) {
                 if !solution.warnings.contains(&warning) {
                     solution.warnings.push(warning);
                 }

@@ -59,7 +59,7 @@ pub enum Ordering {
     Best,
     /// Approximate minimum degree.
     MinimumDegree,
-    /// Multilevel nested dissection.
+    /// Nested dissection: multilevel, or by planes where that needs fewer operations.
     NestedDissection,
 }
 

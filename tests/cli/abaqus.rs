@@ -1,6 +1,6 @@
 //! Abaqus decks, solved against closed forms.
 
-use crate::support::{Folder, assert_motion, assert_near, motion};
+use crate::support::{Folder, assert_motion, assert_near, example, motion};
 use serde_json::Value;
 use std::f64::consts::PI;
 
@@ -214,6 +214,19 @@ fn a_system_moves_nodes_and_an_include_may_stand_inside_a_block() {
     folder.run("convert m.inp m.json").succeeds();
     let model: Value = serde_json::from_str(&folder.read("m.json")).unwrap();
     assert_eq!(model["nodes"]["xyz"], serde_json::json!([[1.0, 3.0, 3.0], [0.0, 2.0, 3.0]]));
+}
+
+#[test]
+fn a_deck_that_starts_with_a_long_bare_node_block_is_still_abaqus() {
+    let nodes: String = (1..30_000).map(|id| format!("{id:8}, 0., 0., 0.\n")).collect();
+    let folder = Folder::with("m.inp", format!("*NODE\n{nodes}"));
+    assert_eq!(folder.run("info m.inp --json").json()["format"], "abaqus");
+}
+
+#[test]
+fn the_hook_of_the_examples_opens_as_in_calculix() {
+    let result = Folder::with("hook.inp", example("hook.inp")).run("solve hook.inp --json").json();
+    assert_motion(motion(&result, 0, 813), &[-0.771_804_3, 0.0, -0.366_799_7], 1e-3, "hook");
 }
 
 #[test]

@@ -1,10 +1,44 @@
-//! Whether the factor will fit.
+//! Whether the factor will fit, and the memory for it.
 
 use crate::error::Error;
+use memmap2::MmapMut;
 use std::fs::read_to_string;
 
 /// Below this, asking the system would cost more than the solution.
 const SMALL: u64 = 32 << 20;
+
+/// The values of a factor. A large one asks for huge pages, which spares a fault for every 4 KiB.
+pub(super) enum Values {
+    Small(Vec<f64>),
+    Large(MmapMut),
+}
+
+impl Values {
+    pub fn new(entries: usize) -> Result<Self, Error> {
+        if 8 * (entries as u64) < SMALL {
+            return Ok(Self::Small(vec![0.0; entries]));
+        }
+        let map = MmapMut::map_anon(8 * entries).map_err(|_| refused(entries))?;
+        // Where the advice is refused, ordinary pages serve.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Ok(Self::Large(map))
+    }
+
+    pub fn get(&self) -> &[f64] {
+        match self {
+            Self::Small(values) => values,
+            Self::Large(map) => bytemuck::cast_slice(map),
+        }
+    }
+
+    pub fn get_mut(&mut self) -> &mut [f64] {
+        match self {
+            Self::Small(values) => values,
+            Self::Large(map) => bytemuck::cast_slice_mut(map),
+        }
+    }
+}
 
 /// Fails with both figures if a factor of so many entries exceeds the limit, or the free memory.
 pub(super) fn check(entries: usize, unknowns: usize, limit: Option<u64>) -> Result<(), Error> {

@@ -1,5 +1,7 @@
 //! The equations of the cases that share their supports and couplings.
 
+mod cholesky;
+mod dissection;
 mod elimination;
 mod equations;
 mod factor;
@@ -9,6 +11,8 @@ mod matrix;
 mod memory;
 mod numbering;
 mod ordering;
+mod panels;
+mod refinement;
 mod substitution;
 
 use crate::Options;
@@ -61,9 +65,15 @@ impl<'a> Assembled<'a> {
         let mut element_groups = numbering.element_groups(structure);
         let sizes: Vec<usize> =
             (0..numbering.free_groups).map(|group| numbering.group(group).len()).collect();
+        let place = |group| {
+            let freedom = structure.freedom(numbering.slots[numbering.group(group).start]);
+            freedom.map_or([0.0; 3], |(node, _)| structure.model.nodes.xyz[node.row()])
+        };
+        let places: Vec<_> = (0..numbering.free_groups).map(place).collect();
         let order = ordering::order(
             &ordering::neighbours(&element_groups, numbering.groups()),
             &sizes,
+            &places,
             options.ordering,
         );
         memory::check(order.entries, numbering.free, options.memory_limit)?;

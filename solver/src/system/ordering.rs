@@ -1,8 +1,10 @@
 //! The order of elimination that keeps the factor small. The graph has a vertex for each node.
 
+use super::dissection::by_planes;
 use super::lists::Lists;
 use crate::Ordering;
 use feral_metis::CscPattern;
+use ferule_model::Vector;
 
 /// Below this many vertices any order will do.
 const TINY: usize = 24;
@@ -35,8 +37,8 @@ pub(super) fn neighbours(element_groups: &Lists<u32>, count: usize) -> Lists<u32
     graph
 }
 
-/// Orders the first `sizes.len()` vertices, each of which stands for that many unknowns.
-pub(super) fn order(graph: &Lists<u32>, sizes: &[usize], method: Ordering) -> Order {
+/// Orders the first `sizes.len()` vertices, each of which stands for that many unknowns at a place.
+pub(super) fn order(graph: &Lists<u32>, sizes: &[usize], places: &[Vector], method: Ordering) -> Order {
     let count = sizes.len();
     let natural = || analyse(graph, sizes, (0..count as i32).collect());
     if count < TINY {
@@ -52,18 +54,23 @@ pub(super) fn order(graph: &Lists<u32>, sizes: &[usize], method: Ordering) -> Or
     let Some(pattern) = CscPattern::new(count, &starts, &rows) else { return natural() };
     let minimum_degree = || feral_amd::amd_order(&pattern).map(|order| analyse(graph, sizes, order)).ok();
     let dissection = || feral_metis::metis_order(&pattern).map(|order| analyse(graph, sizes, order)).ok();
-    let (first, second) = match method {
-        Ordering::MinimumDegree => (minimum_degree(), None),
-        Ordering::NestedDissection => (dissection(), None),
-        Ordering::Best if count > 10_000 => rayon::join(dissection, minimum_degree),
+    let planes = || Some(analyse(graph, sizes, by_planes(graph, places)));
+    let candidates = match method {
+        Ordering::MinimumDegree => [minimum_degree(), None, None],
+        Ordering::NestedDissection => [dissection(), planes(), None],
+        Ordering::Best if count > 10_000 => {
+            let (by_graph, (by_place, by_degree)) =
+                rayon::join(dissection, || rayon::join(planes, minimum_degree));
+            [by_graph, by_place, by_degree]
+        }
         Ordering::Best => match minimum_degree() {
-            Some(order) if order.operations < CHEAP => (Some(order), None),
-            order => (dissection(), order),
+            Some(order) if order.operations < CHEAP => [Some(order), None, None],
+            order => [dissection(), planes(), order],
         },
     };
-    first
+    candidates
         .into_iter()
-        .chain(second)
+        .flatten()
         .min_by(|a, b| a.operations.total_cmp(&b.operations))
         .unwrap_or_else(natural)
 }

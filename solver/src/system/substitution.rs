@@ -10,6 +10,10 @@ use ferule_model::{Case, NodeIndex, Remark, Vector};
 
 /// The share of a load that may point where nothing resists it, since files round their numbers.
 const ROUNDING: f64 = 1e-5;
+/// Below this eigenvalue of the equilibrated matrix, rounding reaches the sixth digit of the answer.
+const DELICATE: f64 = 1e-10;
+/// Below this one it reaches the third.
+const DOUBTFUL: f64 = 1e-13;
 
 /// The answer to one case, in global slots.
 #[derive(Clone, Debug, Default)]
@@ -19,9 +23,11 @@ pub(crate) struct Response {
     /// The sum of the applied forces.
     pub load: Vector,
     pub residual: f64,
+    /// Whether refinement has made the motion good to nine digits.
+    pub is_settled: bool,
 }
 
-fn length(values: &[f64]) -> f64 {
+pub(super) fn length(values: &[f64]) -> f64 {
     values.iter().map(|value| value * value).sum::<f64>().sqrt()
 }
 
@@ -125,6 +131,8 @@ impl System<'_> {
         };
         Error::check(excited.map(|&unknown| self.about(numbering.slots[unknown], text)).collect())?;
 
+        let is_settled = self.factor.softest < DELICATE && self.refine(&loads, &mut motion, &mut rest);
+        let residual = length(&rest[..free]) / driving;
         motion.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
         let mut own = vec![0.0; self.structure.slot_count];
         numbering.slots.iter().zip(&rest).skip(free).for_each(|(&slot, rest)| own[slot] = -rest);
@@ -136,11 +144,12 @@ impl System<'_> {
             reactions: (0..6 * forces.len()).map(global).collect(),
             load: std::array::from_fn(|k| forces.iter().map(|force| force[k]).sum()),
             residual,
+            is_settled,
         })
     }
 
     /// What the user should know about the equations of a case.
-    pub fn warnings(&self, case: &Case) -> Vec<Remark> {
+    pub fn warnings(&self, case: &Case, response: &Response) -> Vec<Remark> {
         let (numbering, mut warnings) = (&self.numbering, Vec::new());
         if let Some(first) = self.factor.held.iter().map(|&unknown| numbering.slots[unknown]).min() {
             let more = match self.factor.held.len() - 1 {
@@ -152,7 +161,14 @@ impl System<'_> {
             };
             warnings.push(self.about(first, text));
         }
-        if self.factor.softest < 1e-13 {
+        if self.factor.softest < DOUBTFUL && response.is_settled {
+            let text = format!(
+                "the equations are ill-conditioned (condition about {:.0e}): refinement has settled the displacements \
+                 and reactions, but the forces in very stiff or very short elements may have few sound digits",
+                1.0 / self.factor.softest
+            );
+            warnings.push(text.into());
+        } else if self.factor.softest < DOUBTFUL {
             let text = format!(
                 "the equations are too ill-conditioned to trust (condition about {:.0e}): look for very stiff parts on \
                  soft ones, very short elements, or a structure that is nearly a mechanism",

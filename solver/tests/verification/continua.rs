@@ -289,7 +289,7 @@ fn a_pressure_becomes_the_textbook_nodal_forces_of_a_quadratic_face() {
 #[test]
 fn the_order_of_the_equations_and_the_number_of_threads_change_nothing() {
     let mut model =
-        Builder::new(isotropic(1.0, 0.3), SectionKind::Plain).grid(full(Hex8, Solid), &[12, 8, 8], |p| p);
+        Builder::new(isotropic(1.0, 0.3), SectionKind::Plain).grid(full(Hex8, Solid), &[12, 10, 10], |p| p);
     model.hold("123", |p| near(p[0], 0.0));
     model.traction(2, [0.0, 1.0, 0.0], |p| near(p[0], 1.0));
     let corner = model.at([1.0; 3]);
@@ -300,6 +300,7 @@ fn the_order_of_the_equations_and_the_number_of_threads_change_nothing() {
         pool.install(|| ferule_solver::solve_with(&model.0, &options)).unwrap().cases[0].displacement[corner]
             [1]
     };
+    assert_eq!(tip(ferule_solver::Ordering::Best, 1), tip(ferule_solver::Ordering::Best, 5));
     close(
         tip(ferule_solver::Ordering::NestedDissection, 3),
         tip(ferule_solver::Ordering::MinimumDegree, 1),

@@ -56,8 +56,21 @@ fn a_slender_beam_of_many_elements_is_no_mechanism() {
     model.hold("126", |p| p[0] == 0.0);
     model.push([1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0; 3]);
     let solution = model.solution();
-    close(solution.cases[0].displacement[2000][1], 1.0 / 1500.0, 0.01);
+    close(solution.cases[0].displacement[2000][1], 1.0 / 1500.0, 1e-8);
     assert!(solution.warnings[0].text.contains("ill-conditioned"), "{:?}", solution.warnings);
+}
+
+#[test]
+fn an_arm_ten_orders_stiffer_than_its_beam_leaves_the_balance_intact() {
+    let mut model = cantilever(full(Line2, Beam), section());
+    model.0.materials.push(isotropic(1e12, 0.3));
+    model.section(SectionKind::Beam(section()));
+    let end = model.node([4.3, 0.7, 0.0]);
+    model.element(full(Line2, Beam), &[NodeIndex(1), end]);
+    model.push([4.3, 0.7, 0.0], [0.0, 1.0, 0.0], [0.0; 3]);
+    let result = model.solution().cases.remove(0);
+    close(result.reaction[0][1], -1.0, 1e-9);
+    close(result.displacement[1][1], (64.0 / 3.0 + 0.3 * 8.0) / 500.0, 1e-8);
 }
 
 #[test]

@@ -20,6 +20,7 @@ fn close(ours: f64, reference: f64, tolerance: f64) {
 fn verify(problem: &str, ours: f64, reference: f64, tolerance: f64) {
     let error = match 100.0 * (ours / reference - 1.0) {
         percent if percent.abs() < 1e-6 => "exact".to_owned(),
+        percent if percent.abs() < 0.005 => "0.00 %".to_owned(),
         percent => format!("{percent:+.2} %"),
     };
     println!("\n| {problem} | {reference:.4e} | {ours:.4e} | {error} |");

@@ -35,7 +35,7 @@ function pick(data, mesh, camera, positions, isShown, isVertexShown, [x, y]) {
     const isInFront = hit.vertices.includes(vertex) || screen[vertex][2] > hit.depth - 3 * NEAR;
     if (isVertexShown[vertex] && isInFront && gap(vertex) < (node === undefined ? NEAR : gap(node))) node = vertex;
   }
-  return { element: hit.element, vertex: hit.vertices.sort((a, b) => gap(a) - gap(b))[0], node };
+  return { element: hit.element, vertex: hit.vertices.sort((a, b) => gap(a) - gap(b))[0], node, depth: hit.depth };
 }
 
 /** The paths of vertices that outline what was picked. */

@@ -12,6 +12,7 @@ class Viewer {
   extremes = [];
   selection = [];
   #isDue = false;
+  #resting;
   /** Whether the view is still the fitted one, which then follows the window's size. */
   #isFitted = true;
 
@@ -207,15 +208,31 @@ class Viewer {
       const depth = 1.5 * (this.radius + this.scale * this.farthest) + Math.hypot(...camera.target);
       const rest = byId("show-rest").checked && this.scale * this.farthest > 0;
       this.renderer.draw(camera, depth, { edges: byId("show-edges").checked, rest, contours: Boolean(this.field) });
-      const middle = (vertices) => [...vertices].reduce((sum, vertex) => add(sum, pointAt(moved, vertex), 1 / vertices.length), [0, 0, 0]);
-      const tag = ({ name, value, vertices }) => ({ point: middle(vertices), text: `${name} ${rounded(value)}` });
+      const tag = ({ name, value, vertices, isBehind }) => ({ point: this.#middle(vertices), text: `${name} ${rounded(value)}${isBehind ? ", behind" : ""}` });
       drawOverlay(byId("overlay"), camera, {
         numbers: this.numbers,
         extremes: byId("show-extremes").checked ? this.extremes.map(tag) : [],
         selection: this.selection.map((path) => path.map((vertex) => pointAt(moved, vertex))),
       });
       document.body.dataset.drawn = "";
+      clearTimeout(this.#resting);
+      this.#resting = setTimeout(() => this.#findCovered(), 150);
     });
+  }
+
+  #middle(vertices) {
+    return [...vertices].reduce((sum, vertex) => add(sum, pointAt(this.moved, vertex), 1 / vertices.length), [0, 0, 0]);
+  }
+
+  /** Notes the extremes that something covers. That takes too long for every frame of a turn. */
+  #findCovered() {
+    for (const extreme of this.extremes) {
+      const at = this.camera.project(this.#middle(extreme.vertices));
+      const { depth } = pick(this.data, this.mesh, this.camera, this.moved, this.isShown, this.isVertexShown, at);
+      const isBehind = depth > at[2] + 3 * NEAR;
+      if (isBehind !== Boolean(extreme.isBehind)) this.#redraw();
+      extreme.isBehind = isBehind;
+    }
   }
 }
 
