@@ -190,17 +190,17 @@ fn a_coupling_spreads_a_force_over_a_face() {
 fn instances_are_placed_and_joined_by_springs_and_masses() {
     let model = "*PARAMETER\nlength = 2 * 5\n*PART, NAME=ROD\n*NODE\n1, 0, 0, 0\n2, <length>, 0, 0
 *ELEMENT, TYPE=T3D2, ELSET=R\n1, 1, 2\n*NSET, NSET=FOOT\n1\n*SOLID SECTION, ELSET=R, MATERIAL=M\n.5\n*END PART
-*ASSEMBLY, NAME=A\n*INSTANCE, NAME=Low-1, PART=ROD\n0, 0, 0\n0,0,0, 0,0,1, 90\n*END INSTANCE
+*ASSEMBLY, NAME=A\n*INSTANCE, NAME=\"Low 1\", PART=ROD\n0, 0, 0\n0,0,0, 0,0,1, 90\n*END INSTANCE
 *INSTANCE, NAME=High-1, PART=ROD\n11, 0, 0\n0,0,0, 0,0,1, 90\n*END INSTANCE
-*ELEMENT, TYPE=SPRINGA, ELSET=LINK\n1, Low-1.2, High-1.1\n*SPRING, ELSET=LINK\n\n25.
+*ELEMENT, TYPE=SPRINGA, ELSET=LINK\n1, \"Low 1\".2, High-1.1\n*SPRING, ELSET=LINK\n\n25.
 *ELEMENT, TYPE=MASS, ELSET=WEIGHT\n2, High-1.2\n*MASS, ELSET=WEIGHT\n3.\n*END ASSEMBLY
-*BOUNDARY\nLow-1.FOOT, PINNED";
+*BOUNDARY\n\"Low 1\".FOOT, PINNED";
     let result = loaded(model, "*DLOAD\nWEIGHT, GRAV, 10., 0, -1, 0");
     assert_eq!(result["nodes"]["xyz"][3], serde_json::json!([0.0, 21.0, 0.0]));
     let sinking = result["cases"][0]["displacement"][3][1].as_f64().unwrap();
     assert_near(sinking, -30.0 * (2.0 / 50.0 + 1.0 / 25.0), 1e-9);
     let astray = Folder::with("m.inp", model.replace("High-1.1", "High-1.7"));
-    astray.run("check m.inp").fails_with(&["uses node High-1.7, which is not defined", "m.inp:24:13"]);
+    astray.run("check m.inp").fails_with(&["uses node High-1.7, which is not defined", "m.inp:24:15"]);
 }
 
 #[test]

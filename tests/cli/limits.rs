@@ -143,6 +143,10 @@ fn a_write_that_fails_halfway_leaves_the_older_file() {
 
 #[test]
 fn an_interrupt_leaves_no_half_written_file() {
+    // A shell's background job ignores interrupts, and so does all that it starts.
+    if Command::new("sh").args(["-c", "kill -INT $$"]).status().unwrap().success() {
+        return eprintln!("skipped: interrupts are ignored here");
+    }
     let folder = Folder::with("a.yaml", example("cantilever.yaml"));
     // The second result is a pipe that nobody reads, so the run waits there with the first unfinished.
     assert!(Command::new("mkfifo").arg(folder.path("a.result.txt")).status().unwrap().success());

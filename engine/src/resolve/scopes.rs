@@ -118,7 +118,8 @@ impl<'a> Resolver<'a> {
 
     /// Splits `INSTANCE.rest` if it starts with an instance's name.
     pub(super) fn split_scope<'t>(&self, name: &'t str) -> Option<(ScopeId, &'t str)> {
+        let bare = |part: &'t str| part.trim_matches('"');
         name.rmatch_indices('.')
-            .find_map(|(dot, _)| Some((self.scope_named(&name[..dot])?, &name[dot + 1..])))
+            .find_map(|(dot, _)| Some((self.scope_named(bare(&name[..dot]))?, bare(&name[dot + 1..]))))
     }
 }
