@@ -9,9 +9,9 @@ use ferule_model::*;
 
 impl<'a> Resolver<'a> {
     pub(super) fn orientation(&mut self, item: Item<'_>) -> Option<Orientation> {
-        let kinds: [(&str, fn(Vector) -> Orientation); 3] =
-            [("xAxis", Orientation::X), ("yAxis", Orientation::Y), ("zAxis", Orientation::Z)];
-        let given = kinds.into_iter().find(|(name, _)| item.get(name).is_true());
+        let kinds = [Orientation::X, Orientation::Y, Orientation::Z];
+        let given =
+            ["xAxis", "yAxis", "zAxis"].into_iter().zip(kinds).find(|(name, _)| item.get(name).is_true());
         let by_vector = given.and_then(|(name, kind)| self.placed_vector(item, name).map(kind));
         self.frame_reference(item).map(Orientation::Frame).or(by_vector)
     }

@@ -41,6 +41,7 @@ impl<T: Into<Dual>> Sub<T> for Dual {
 
 impl<T: Into<Dual>> Mul<T> for Dual {
     type Output = Self;
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "the product rule")]
     fn mul(self, other: T) -> Self {
         let other = other.into();
         let slope = from_fn(|k| self.slope[k] * other.value + self.value * other.slope[k]);
