@@ -135,6 +135,36 @@ fn a_plane_frame_is_held_in_its_plane_and_bends_as_theory_says() {
 }
 
 #[test]
+fn a_spring_in_several_freedoms_becomes_one_for_each() {
+    use ferule::model::*;
+    let folder = Folder::with(
+        "a.inp",
+        "*NODE\n1, 0, 0\n2, 1, 1\n*ELEMENT, TYPE=SPRINGA, ELSET=S\n1, 1, 2\n*SPRING, ELSET=S\n\n1.\n*BOUNDARY\n1, 1, 6\n2, 3, 6\n*STEP\n*CLOAD\n2, 1, 6.\n2, 2, 6.\n*END STEP\n",
+    );
+    let mut model = read(&folder, "a.inp");
+    model.sections[0].kind = SectionKind::Spring(Spring::Diagonal([2.0, 3.0, 0.0, 0.0, 0.0, 0.0]));
+    for name in ["b.inp", "b.bdf"] {
+        ferule::write(&model, folder.path(name), &Default::default()).unwrap();
+        let moved = motion(&folder.run(&format!("solve {name} --json")).json(), 0, 2);
+        crate::support::assert_at(&[[moved[0], moved[1], moved[2]]], &[[3.0, 2.0, 0.0]]);
+    }
+}
+
+#[test]
+fn what_a_step_reads_only_in_another_branch_or_of_another_element_is_lost() {
+    let corners: String =
+        (0..8).map(|k| format!("{}, {}, {}, {}\n", k + 1, (k + 1) / 2 % 2, k / 2 % 2, k / 4)).collect();
+    let material = "*MATERIAL, NAME=M\n*ELASTIC\n1000., 0.\n";
+    let brick =
+        "*ELEMENT, TYPE=C3D8R, ELSET=B\n1, 1, 2, 3, 4, 5, 6, 7, 8\n*SOLID SECTION, ELSET=B, MATERIAL=M\n";
+    let beam = "*ELEMENT, TYPE=B31, ELSET=R\n2, 1, 2\n*BEAM SECTION, ELSET=R, MATERIAL=M, SECTION=RECT, OFFSET1=0.5\n.1, .1\n";
+    let plane = "*ELEMENT, TYPE=CPE4I, ELSET=P\n3, 1, 2, 3, 4\n*SOLID SECTION, ELSET=P, MATERIAL=M\n";
+    let folder = Folder::with("a.inp", format!("*NODE\n{corners}{material}{brick}{beam}{plane}"));
+    folder.run("convert a.inp b.pc").fails_with(&["the integration of", "the offset of"]);
+    folder.run("convert a.inp b.k").fails_with(&["the integration of element 3"]);
+}
+
+#[test]
 fn a_load_without_a_card_becomes_forces_on_nodes() {
     let rest = "*MATERIAL, NAME=M\n*ELASTIC\n1000., 0.\n*SHELL SECTION, ELSET=Skin, MATERIAL=M\n0.1\n*BOUNDARY\n1, 1, 6\n2, 1, 6\n\
                 *STEP\n*STATIC\n*DLOAD\nSkin, P, 6.\n*END STEP\n";

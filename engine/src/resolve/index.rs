@@ -9,6 +9,8 @@ const SLOTS_PER_ID: u64 = 8;
 /// Then a bit for each number is used, while it comes to at most this many for each id.
 const BITS_PER_ID: u64 = 200;
 
+const BATCH: usize = 256;
+
 pub(crate) const MISSING: u32 = u32::MAX;
 
 pub(crate) enum IdIndex {
@@ -92,16 +94,36 @@ impl Scattered {
     }
 }
 
+#[inline]
+fn word_at(words: &[[u32; 2]], offset: u64) -> [u32; 2] {
+    words.get((offset / 32) as usize).copied().unwrap_or_default()
+}
+
 /// How many ids are smaller, or [`MISSING`] if this is none.
 #[inline]
-fn rank(words: &[[u32; 2]], offset: u64) -> u32 {
-    let ([bits, before], bit) =
-        (words.get((offset / 32) as usize).copied().unwrap_or_default(), 1 << (offset % 32));
+fn rank([bits, before]: [u32; 2], offset: u64) -> u32 {
+    let bit = 1 << (offset % 32);
     if bits & bit == 0 { MISSING } else { before + (bits & (bit - 1)).count_ones() }
 }
 
+/// The same for many. A loop that only loads lets the loads wait for memory together.
+fn rank_all(words: &[[u32; 2]], first: u64, ids: &Column, ranks: &mut [u32]) {
+    let (mut offsets, mut loaded) = ([0; BATCH], [[0; 2]; BATCH]);
+    for batch in batches(ids.len()) {
+        offsets
+            .iter_mut()
+            .zip(batch.clone())
+            .for_each(|(offset, place)| *offset = ids.get(place).wrapping_sub(first));
+        loaded.iter_mut().zip(&offsets).for_each(|(word, &offset)| *word = word_at(words, offset));
+        ranks[batch]
+            .iter_mut()
+            .zip(loaded.iter().zip(&offsets))
+            .for_each(|(own, (&word, &offset))| *own = rank(word, offset));
+    }
+}
+
 fn batches(count: usize) -> impl Iterator<Item = Range<usize>> {
-    (0..count).step_by(256).map(move |start| start..count.min(start + 256))
+    (0..count).step_by(BATCH).map(move |start| start..count.min(start + BATCH))
 }
 
 impl IdIndex {
@@ -148,8 +170,8 @@ impl IdIndex {
             });
             let mut ranks = Vec::new();
             for &(column, first_row) in columns {
-                ranks.clear();
-                column.iter().for_each(|id| ranks.push(rank(&words, id - first)));
+                ranks.resize(column.len(), 0);
+                rank_all(&words, first, column, &mut ranks);
                 for (place, &rank) in ranks.iter().enumerate() {
                     match &mut rows[rank as usize] {
                         slot @ &mut MISSING => *slot = first_row + place as u32,
@@ -183,11 +205,8 @@ impl IdIndex {
                     *row = if offset < count as u32 { first_row.wrapping_add(offset) } else { MISSING };
                 }
             }
-            // In two passes, many loads can wait for memory at once.
-            (Self::Ranked { first, words, rows: by_rank }, Column::Narrow(ids)) => {
-                rows.iter_mut()
-                    .zip(ids)
-                    .for_each(|(row, &id)| *row = rank(words, u64::from(id).wrapping_sub(*first)));
+            (Self::Ranked { first, words, rows: by_rank }, _) => {
+                rank_all(words, *first, ids, rows);
                 rows.iter_mut().for_each(|row| *row = by_rank.get(*row as usize).copied().unwrap_or(MISSING));
             }
             (Self::Sparse(table), _) => {
@@ -215,7 +234,8 @@ impl IdIndex {
                 rows.get(id.wrapping_sub(*first) as usize).map_or(MISSING, |row| row.wrapping_sub(1))
             }
             Self::Ranked { first, words, rows } => {
-                rows.get(rank(words, id.wrapping_sub(*first)) as usize).copied().unwrap_or(MISSING)
+                let offset = id.wrapping_sub(*first);
+                rows.get(rank(word_at(words, offset), offset) as usize).copied().unwrap_or(MISSING)
             }
             Self::Sparse(table) => table.slots[table.place(id)][1].wrapping_sub(1),
         }

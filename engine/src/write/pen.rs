@@ -122,7 +122,16 @@ impl<'a> Pen<'a> {
     pub fn again(&mut self, turn: &'a [Op<'a>]) -> Result<(), Unfit> {
         (self.depth, self.blank_lines) = (1, 0);
         self.entry.turn_count += 1;
-        self.run(turn)
+        self.turn_of(turn)
+    }
+
+    /// A turn keeps its blank optional cards, or the next would be read in their place.
+    fn turn_of(&mut self, ops: &'a [Op<'a>]) -> Result<(), Unfit> {
+        self.run(ops)?;
+        if !self.style.section.skips_blank_lines {
+            self.flush_blank_lines();
+        }
+        Ok(())
     }
 
     /// Rules compute with what they read; with fields left blank, a fault in that means nothing.
@@ -173,7 +182,7 @@ impl<'a> Pen<'a> {
         let from = self.entry.text.len();
         if has_values && !self.skips_turns {
             self.depth += 1;
-            self.run(ops)?;
+            self.turn_of(ops)?;
             self.depth -= 1;
         }
         if is_main {

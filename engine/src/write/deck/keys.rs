@@ -38,6 +38,11 @@ pub(super) fn renumber_in(ids: &mut [u64], spaces: impl Iterator<Item = usize>, 
     }
 }
 
+/// The spare ids of a row. A spring may need an element for each freedom.
+fn stride(kind: Kind) -> u64 {
+    if kind == Kind::Element { 6 } else { 2 }
+}
+
 impl Deck<'_> {
     pub fn key(&self, kind: Kind, index: usize) -> Option<&Key> {
         self.keys.get(&kind)?.get(index)
@@ -114,10 +119,10 @@ impl Deck<'_> {
         }
     }
 
-    /// Finds a stretch of ids that no element or definition has, with two for each row but the runs.
+    /// Finds a stretch of ids that no element or definition has, with some for each row but those of nodes.
     pub fn find_spare_ids(&mut self) {
-        let kinds = || Kind::ALL.iter().copied().filter(|kind| !matches!(kind, Kind::Node | Kind::Element));
-        let needed: u64 = kinds().map(|kind| 2 * self.count(kind) as u64).sum();
+        let kinds = || Kind::ALL.iter().copied().filter(|kind| *kind != Kind::Node);
+        let needed: u64 = kinds().map(|kind| stride(kind) * self.count(kind) as u64).sum();
         let used = || self.keys.values().flatten().map(|key| key.id).chain(self.element_ids.iter().copied());
         let mut last = used().max().unwrap_or(0);
         if last.saturating_add(needed) > self.capacity.max_id {
@@ -127,7 +132,7 @@ impl Deck<'_> {
         }
         for kind in kinds() {
             self.spare.insert(kind, last + 1);
-            last += 2 * self.count(kind) as u64;
+            last += stride(kind) * self.count(kind) as u64;
         }
         let words: Vec<String> =
             self.keys.values().flatten().map(|key| key.word.to_ascii_uppercase()).collect();
@@ -139,7 +144,7 @@ impl Deck<'_> {
     }
 
     pub fn spare_id(&self, kind: Kind, row: Row) -> u64 {
-        self.spare.get(&kind).unwrap_or(&1) + 2 * row.index as u64
+        self.spare.get(&kind).unwrap_or(&1) + stride(kind) * row.index as u64
     }
 }
 

@@ -34,8 +34,11 @@ pub(crate) const EVERY: &[Attribute] = attributes! {
         Kind::Element => deck.runs[row.index].first + row.member,
         _ => row.index,
     };
-    "spareId" "" "A number that no element, definition or other row has, and neither has the next. Nodes and elements have none." |deck, kind, row|
-        (!matches!(kind, Kind::Node | Kind::Element)).then(|| deck.spare_id(kind, row));
+    "spareId" "" "A number that no element, definition or other row has, and neither has the next. Of nodes and elements only springs have one, with five more after it." |deck, kind, row| match kind {
+        Kind::Node => None,
+        Kind::Element if deck.runs[row.index].family != ferule_model::Family::Spring => None,
+        _ => Some(deck.spare_id(kind, row)),
+    };
     "spareKey" "" "A name made from it that is no `key`." |deck, kind, row| format!("{}{}", deck.spare_stem, deck.spare_id(kind, row));
 };
 

@@ -2,7 +2,8 @@
 
 use super::{Walk, Walked, attribute};
 use crate::draft::Kind;
-use crate::language::expression::{Expr, Plain, Table};
+use crate::language::expression::{Environment, Expr, Plain, Table};
+use crate::language::program::Slot;
 use crate::limits::Limits;
 use crate::value::Value;
 use crate::write::cells::{Style, Unfit};
@@ -14,6 +15,7 @@ use crate::write::print::Print;
 use crate::write::reverse::{Binding, Reverse};
 use crate::write::terms::Term;
 use rayon::prelude::*;
+use std::cell::Cell;
 use std::ops::Range;
 
 /// The members that one thread writes at a time. They share a layout if they share a keyword's line.
@@ -21,6 +23,30 @@ const BATCH: usize = 8192;
 /// From this many members on, a [`Print`] is worth making.
 const MANY: usize = 12;
 
+/// Notes which attributes an expression reads, since one in a branch that it does not take is not written.
+struct Reader<'a> {
+    plain: Plain<'a>,
+    term: &'a Term,
+    read: Cell<u64>,
+}
+
+impl Environment for Reader<'_> {
+    fn slot(&self, slot: Slot) -> &Value {
+        let place = self.term.uses.iter().position(|one| one.slot == slot);
+        self.read.set(self.read.get() | place.and_then(|place| 1u64.checked_shl(place as u32)).unwrap_or(0));
+        self.plain.slot(slot)
+    }
+
+    fn tables(&self) -> &[Table] {
+        self.plain.tables()
+    }
+
+    fn limits(&self) -> &Limits {
+        self.plain.limits()
+    }
+}
+
+/// The value, and a bit for each of the term's uses that went into it.
 #[inline]
 pub(super) fn evaluate(
     deck: &Deck<'_>,
@@ -29,14 +55,15 @@ pub(super) fn evaluate(
     slots: &mut [Value],
     tables: &[Table],
     limits: &Limits,
-) -> Result<Value, String> {
+) -> Result<(Value, u64), String> {
     if let (Expr::Slot(_), [only]) = (&term.expr, &term.uses[..]) {
-        return Ok(attribute(deck, open, only));
+        return Ok((attribute(deck, open, only), 1));
     }
     term.uses.iter().for_each(|one| slots[one.slot] = attribute(deck, open, one));
-    let value = term.expr.evaluate(&Plain(slots, tables, limits))?.into_owned();
+    let reader = Reader { plain: Plain(slots, tables, limits), term, read: Cell::new(0) };
+    let found = (term.expr.evaluate(&reader)?.into_owned(), reader.read.get());
     term.uses.iter().for_each(|one| slots[one.slot] = Value::Blank);
-    Ok(value)
+    Ok(found)
 }
 
 /// What writing a row needs, and does not change.
@@ -91,7 +118,7 @@ impl<'a> Job<'a> {
         let mut print = |layout: usize| {
             for binding in self.reverse.bindings.iter().filter(|binding| binding.term.is_own()) {
                 slots[binding.slot] =
-                    evaluate(deck, open, &binding.term, slots, &self.style.set.tables, self.limits).ok()?;
+                    evaluate(deck, open, &binding.term, slots, &self.style.set.tables, self.limits).ok()?.0;
             }
             Print::new(self.pen(slots, layout), self.reverse, self.style, deck, open[last])
         };
@@ -151,7 +178,7 @@ impl<'a> Job<'a> {
             open[open.len() - 1].1.member = member;
             for binding in &own {
                 let value = evaluate(deck, open, &binding.term, slots, &self.style.set.tables, self.limits);
-                slots[binding.slot] = value.map_err(Unfit::Cause)?;
+                slots[binding.slot] = value.map_err(Unfit::Cause)?.0;
             }
             Ok(())
         };
@@ -207,8 +234,12 @@ impl<'a> Job<'a> {
 impl<'p> Walk<'p, '_, '_> {
     pub(super) fn entries(&mut self, reverse: &'p Reverse<'p>) -> Walked {
         let (mut spread, mut unfit) = (Vec::new(), 0);
-        for binding in reverse.bindings.iter().filter(|binding| !binding.term.is_own()) {
-            self.slots[binding.slot] = match self.value(&binding.term)? {
+        let mut read = vec![0; reverse.bindings.len()];
+        for (binding, read) in reverse.bindings.iter().zip(&mut read) {
+            let value;
+            (value, *read) = self.reading(&binding.term)?;
+            self.slots[binding.slot] = match value {
+                value if binding.term.is_own() => value,
                 Value::List(items) if binding.is_single => {
                     match binding.spreads {
                         true => spread.push((binding.slot, items)),
@@ -230,10 +261,10 @@ impl<'p> Walk<'p, '_, '_> {
                 self.add(reverse, entry)?;
             }
         }
-        for binding in &reverse.bindings {
+        for (binding, read) in reverse.bindings.iter().zip(read) {
             self.slots[binding.slot] = Value::Blank;
             if binding.is_stated || written & !unfit & reverse.roles[binding.slot].bit != 0 {
-                self.carry(&binding.term);
+                self.carry(&binding.term, read);
             }
         }
         Ok(())

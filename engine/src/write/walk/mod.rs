@@ -110,6 +110,10 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
     }
 
     fn value(&mut self, term: &Term) -> Walked<Value> {
+        Ok(self.reading(term)?.0)
+    }
+
+    fn reading(&mut self, term: &Term) -> Walked<(Value, u64)> {
         entries::evaluate(self.deck, &self.open, term, &mut self.slots, &self.plan.set.tables, &self.limits)
             .map_err(|cause| self.fault(&cause))
     }
@@ -122,18 +126,20 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
         )
     }
 
-    /// Counts what an expression reads as written.
-    fn carry(&mut self, term: &Term) {
-        for one in &term.uses {
-            if let Some(row) = row_of(self.deck, &self.open, one) {
+    /// Counts what an expression has read as written. One element does not stand for all of its part.
+    fn carry(&mut self, term: &Term, read: u64) {
+        for (_, one) in term.uses.iter().take(64).enumerate().filter(|(place, _)| read >> place & 1 == 1) {
+            let is_sample = one.kind == Kind::Element && self.open[one.depth].0 != Kind::Element;
+            if let Some(row) = row_of(self.deck, &self.open, one).filter(|_| !is_sample) {
                 self.ledger.carry(one.kind, row.index, one.bit);
             }
         }
     }
 
     fn used(&mut self, term: &Term) -> Walked<Value> {
-        self.carry(term);
-        self.value(term)
+        let (value, read) = self.reading(term)?;
+        self.carry(term, read);
+        Ok(value)
     }
 
     fn steps(&mut self, steps: &'p [Step<'p>]) -> Walked {
@@ -185,8 +191,8 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
     fn attempt(&mut self, step: &'p Step<'p>) -> Walked<bool> {
         self.position = step.position;
         let (kind, row) = self.open[self.open.len() - 1];
-        if step.when.as_ref().map(|when| self.value(when)).transpose()?.is_some_and(|holds| !holds.is_true())
-        {
+        let (holds, read) = step.when.as_ref().map_or(Ok((true.into(), 0)), |when| self.reading(when))?;
+        if !holds.is_true() {
             return Ok(false);
         }
         if let Action::Write(reverse) = &step.action
@@ -196,7 +202,7 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
             self.deck.runs[row.index].spelling = Some(spelling);
         }
         if !matches!(step.action, Action::Excuse(_)) {
-            step.when.iter().for_each(|when| self.carry(when));
+            step.when.iter().for_each(|when| self.carry(when, read));
         }
         match &step.action {
             Action::Steps(steps) => self.steps(steps)?,
