@@ -39,9 +39,7 @@ impl RuleWriter {
     }
 
     pub fn write(&self, model: &Model) -> Result<Output, Error> {
-        let written = self.rules.write(model, &Solver);
-        let mut output = written
-            .map_err(|fault| Error::Input { faults: vec![fault].into(), warnings: Default::default() })?;
+        let mut output = loaded(self.rules.write(model, &Solver))?;
         if self.is_users {
             self.read_back(model, &mut output)?;
         }

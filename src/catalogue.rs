@@ -1,7 +1,7 @@
 //! Where rule files are found.
 
 use crate::Error;
-use ferule_engine::{Catalogue, Message, RuleSet};
+use ferule_engine::{Catalogue, Message};
 use std::env;
 use std::path::PathBuf;
 
@@ -16,7 +16,7 @@ pub fn catalogue() -> Catalogue {
     Catalogue::new(ferule_rules::SHIPPED, &places)
 }
 
-/// A rule set, or the mistakes in its file as an error.
-pub(crate) fn loaded(result: Result<RuleSet, Vec<Message>>) -> Result<RuleSet, Error> {
+/// What a rule file gives, or the mistakes in it as an error.
+pub(crate) fn loaded<T>(result: Result<T, Vec<Message>>) -> Result<T, Error> {
     result.map_err(|faults| Error::Input { faults: faults.into(), warnings: Default::default() })
 }

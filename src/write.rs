@@ -115,7 +115,7 @@ fn write_beside(
 ) -> Result<Written, Error> {
     let target = target(path, options)?;
     model.validate().map_err(|fault| Error::Refused(format!("the model is not valid: {fault}")))?;
-    let mut outputs = Outputs::new(inputs);
+    let mut outputs = Outputs::new(&[inputs, options.rules.as_slice()].concat());
     let mut written = Written { files: vec![path.to_owned()], ..Written::default() };
     let format = match target {
         Target::Own(format) => format,

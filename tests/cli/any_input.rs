@@ -158,3 +158,30 @@ fn many_threads_give_the_same_model_and_the_same_errors_as_one() {
         }
     }
 }
+
+#[test]
+fn whatever_is_read_can_be_written_in_every_format_with_a_sound_mesh() {
+    let (folder, mut options) = (Folder::new(), ferule::WriteOptions::default());
+    options.allow_loss = true;
+    let mut lenient = ferule::ReadOptions::default();
+    lenient.mesh_is_enough = true;
+    let mut written = 0;
+    for (rules, decks) in shipped_examples() {
+        for deck in decks {
+            let mut sources = Sources::default();
+            let source = sources.add("input".as_ref(), deck.clone().into(), &Default::default()).unwrap();
+            let draft = rules.read(Draft::new(sources, Default::default()), &[source], &Reading::default());
+            let model = draft.resolve(&[]).model;
+            for extension in
+                ["k", "inp", "bdf", "ufo", "pc"].into_iter().filter(|_| model != Default::default())
+            {
+                let path = folder.path(&format!("out.{extension}"));
+                let copy = ferule::write(&model, &path, &options).and_then(|_| ferule::read(&path, &lenient));
+                let copy = copy.unwrap_or_else(|error| panic!("{deck}\nas .{extension}: {error}"));
+                assert!(copy.model.nodes.len() >= model.nodes.len(), "{deck}\nas .{extension}");
+                written += 1;
+            }
+        }
+    }
+    assert!(written > 500);
+}

@@ -138,7 +138,10 @@ impl Style<'_> {
             Some(length) => {
                 Err(Unfit::Cause(format!("{whole} does not fit the {length} columns of {}", field.name)))
             }
-            None => Ok(out.extend_from_slice(digits.as_bytes())),
+            None => {
+                out.extend_from_slice(digits.as_bytes());
+                Ok(())
+            }
         }
     }
 
@@ -289,7 +292,8 @@ impl<'a> Cells<'a> {
                 0
             }));
             let room = self.style.width.saturating_sub(self.out.len() - self.start);
-            return Ok(self.style.words(&value.to_string(), room, false, self.out, self.changes));
+            self.style.words(&value.to_string(), room, false, self.out, self.changes);
+            return Ok(());
         }
         let (column, width) = match self.mode {
             Mode::Separated(separator) => return self.separated(separator, field, value),

@@ -21,7 +21,7 @@ fn leads(kind: Kind, all: &[&Build]) -> bool {
     match kind {
         Kind::Node | Kind::Element => true,
         _ if has(Kind::Node) || has(Kind::Element) => false,
-        Kind::Section | Kind::Material => !has(Kind::Part) && !(has(Kind::Section) && has(Kind::Material)),
+        Kind::Section | Kind::Material => !(has(Kind::Part) || has(Kind::Section) && has(Kind::Material)),
         Kind::Parameter | Kind::NodeAxes => false,
         Kind::Setting | Kind::Case => all.iter().all(|build| build.kind == kind),
         _ => true,

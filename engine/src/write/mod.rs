@@ -72,7 +72,7 @@ impl RuleSet {
     ///
     /// # Errors
     /// If the rule file cannot write, or a value fits no field.
-    pub fn write(&self, model: &Model, mechanics: &dyn Mechanics) -> Result<Output, Message> {
+    pub fn write(&self, model: &Model, mechanics: &dyn Mechanics) -> Result<Output, Vec<Message>> {
         let mut faults = Diagnostics::default();
         let plan = Plan::compile(self, &mut faults);
         let turned = winding::anticlockwise(model);
@@ -81,7 +81,7 @@ impl RuleSet {
             Some(fault) => Err(fault.clone()),
             None => write(&plan, Deck::new(model, mechanics, plan.capacity.clone(), &plan.singles)),
         };
-        let mut output = written.map_err(|fault| fault.locate(&self.sources))?;
+        let mut output = written.map_err(|fault| vec![fault.locate(&self.sources)])?;
         output
             .notes
             .extend(turned.is_some().then(|| "clockwise plane elements are listed anticlockwise".into()));

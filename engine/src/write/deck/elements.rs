@@ -45,10 +45,20 @@ impl<'m> Deck<'m> {
             let (family, from) = (self.family_of(block), self.runs.len());
             let all_differ =
                 are_single || matches!(family, Family::Beam | Family::PlaneBeam | Family::Spring);
+            // The axes of a surface's material depend on its plane, and those of a round frame on the place.
+            let is_uniform = |part: &Part| match part.orientation {
+                _ if block.shape.dimension() == 2 => false,
+                Some(Orientation::Frame(frame)) => {
+                    self.model.frames[frame.row()].kind == FrameKind::Rectangular
+                }
+                _ => true,
+            };
             let mut is_open = false;
             for (row, part) in block.part.iter().enumerate() {
                 let differs = all_differ
-                    || part.is_some_and(|part| directed[part.row()])
+                    || part.is_some_and(|part| {
+                        directed[part.row()] && !is_uniform(&self.model.parts[part.row()])
+                    })
                     || block.details.contains_key(&(row as u32));
                 match self.runs.last_mut() {
                     Some(run) if is_open && !differs && block.part[run.start] == *part => run.len += 1,
