@@ -7,6 +7,7 @@ use super::{Outcome, terminal};
 use ferule::model::vector::{add, cross, dot, scale, sub, unit};
 use ferule::model::{Model, Vector};
 use ferule::{Digits, Editor, Error, ReadOptions};
+use rayon::prelude::*;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -77,7 +78,7 @@ fn rotation(text: &str) -> Result<(Vector, f64), String> {
 
 impl Arguments {
     /// The scaling, turning and translation as one function, if any is asked for.
-    fn motion(&self) -> Option<impl Fn(Vector) -> Vector> {
+    fn motion(&self) -> Option<impl Fn(Vector) -> Vector + Sync> {
         let turn = self.rotate.map(|(axis, degrees)| {
             let (sin, cos) = degrees.to_radians().sin_cos();
             if degrees % 90.0 == 0.0 { (axis, sin.round(), cos.round()) } else { (axis, sin, cos) }
@@ -128,7 +129,7 @@ pub fn run(arguments: Arguments) -> Outcome {
             .map_err(|cause| Error::Refused(format!("{}: {cause}", path.display())))?;
     }
     if let Some(motion) = &motion {
-        xyz.iter_mut().for_each(|point| *point = motion(*point));
+        xyz.par_iter_mut().for_each(|point| *point = motion(*point));
     }
     if !arguments.group.is_empty() {
         let is_chosen = selection::nodes_of(model, &arguments.group).map_err(Error::Refused)?;

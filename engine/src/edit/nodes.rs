@@ -111,25 +111,28 @@ impl Mover<'_> {
     fn move_node(&self, node: NodeIndex, row: usize, patches: &mut Patches) -> Result<(), Refusal> {
         let Change { model, origins, xyz, is_exact, .. } = self.change;
         let (record, global) = (self.sites.nodes[row].0, [model.nodes.xyz[node.row()], xyz[node.row()]]);
-        let [old, new] = global.map(|point| origins.as_written(model, node, point));
+        let (old, new) =
+            (origins.as_written(model, node, global[0]), origins.as_written(model, node, global[1]));
         if !new.iter().all(|value| value.is_finite()) {
             return Err((record, "its new position cannot be given in the terms of its file"));
         }
         let is_global = [old, new] == global;
         let noise = if is_global && *is_exact { 0.0 } else { NOISE * norm(new).max(norm(global[1])) };
         let source = self.sources.find(record).map(|(source, _)| &**source);
-        let fields = self.sites.triple(self.sites.nodes[row]).map(|site| {
-            let site = site?;
+        let sites = self.sites.triple(self.sites.nodes[row]);
+        let field = |axis: usize| {
+            let site = sites[axis]?;
             let own = source
                 .filter(|own| (own.position(0)..=own.position(own.bytes().len())).contains(&site.start));
             Some(Field { site, source: own.or_else(|| Some(&**self.sources.find(site.start)?.0))? })
-        });
+        };
+        let fields = [field(0), field(1), field(2)];
         let mut changes = [None; 3];
         for axis in (0..3).rev() {
-            let written = fields[axis].and_then(|field| field.number(self.rules));
+            let written = || fields[axis].and_then(|field| field.number(self.rules));
             // An angle has many spellings, and on the axis none says where the node is.
             let differs = |value: f64| (value - new[axis]).abs() > noise;
-            let is_stale = !is_global && old[0].abs() <= noise && written.is_some_and(differs);
+            let is_stale = !is_global && old[0].abs() <= noise && written().is_some_and(differs);
             // A line that ends early needs its earlier coordinates before a later one.
             let is_needed =
                 fields[axis].is_some_and(|field| field.site.gap > 0) && changes.iter().any(Option::is_some);
@@ -138,7 +141,7 @@ impl Mover<'_> {
             }
             let field =
                 fields[axis].ok_or((record, "a coordinate that would change has no field in this record"))?;
-            if written.is_none() && !field.is_blank() {
+            if field.is_formula(self.rules) {
                 return Err((
                     field.site.start,
                     "this coordinate is a formula; change its parameter with --set",
@@ -149,7 +152,10 @@ impl Mover<'_> {
             let value = if new[axis].abs() <= noise { 0.0 } else { new[axis] };
             changes[axis] = Some((field, Number::Real(value, if noise == 0.0 { 17 } else { 15 })));
         }
-        changes.sort_by_key(|change| change.map(|(field, _)| (field.site.start, field.site.gap)));
-        patches.replace(self.rules, changes.into_iter().flatten())
+        let place = |change: &(Field<'_>, Number)| (change.0.site.start, change.0.site.gap);
+        if !changes.iter().flatten().is_sorted_by_key(place) {
+            changes.sort_by_key(|change| change.as_ref().map(place));
+        }
+        patches.replace(self.rules, changes.iter().flatten().copied())
     }
 }

@@ -28,6 +28,8 @@ pub(super) struct Patches {
     /// How many numbers lost digits, and the largest loss with its place.
     pub rounded: usize,
     pub worst: (f64, Position),
+    /// A stretch of a file that has no tab, from the start of a line.
+    untabbed: Range<Position>,
 }
 
 /// A field in its file.
@@ -62,8 +64,14 @@ impl<'a> Field<'a> {
         })
     }
 
-    pub fn is_blank(&self) -> bool {
-        self.bytes().trim_ascii().is_empty()
+    /// Whether a field that was read without fault holds a formula.
+    #[inline]
+    pub fn is_formula(&self, rules: &RuleSet) -> bool {
+        match rules.formulas.map(|marks| marks.open) {
+            None => false,
+            Some(Some(mark)) => self.bytes().iter().fold(false, |found, &byte| found | (byte == mark)),
+            Some(None) => self.number(rules).is_none() && !self.bytes().trim_ascii().is_empty(),
+        }
     }
 
     pub fn is_whole(&self) -> bool {
@@ -104,7 +112,9 @@ impl Patches {
             }
             let (first, lacking) =
                 (self.text.len(), gap.saturating_sub(if end == Some(field.offset()) { added } else { 0 }));
-            self.text.extend_from_slice(&field.source.bytes()[end.unwrap_or(field.offset())..field.offset()]);
+            if let Some(end) = end.filter(|&end| end < field.offset()) {
+                self.text.extend_from_slice(&field.source.bytes()[end..field.offset()]);
+            }
             self.put(rules, field, number, lacking as usize).map_err(|cause| (start, cause))?;
             added = gap + width.saturating_sub(length);
             match self.list.last_mut().filter(|_| end.is_some()) {
@@ -119,6 +129,21 @@ impl Patches {
         Ok(())
     }
 
+    #[inline]
+    fn is_untabbed(&mut self, field: Field<'_>) -> bool {
+        /// How far one search looks.
+        const REACH: usize = 1 << 16;
+        let (start, end) = (field.site.start, field.site.start.plus(field.site.length as usize));
+        if start < self.untabbed.start || end > self.untabbed.end {
+            let (bytes, first) = (field.source.bytes(), field.source.line_around(field.offset()).start);
+            let ahead = &bytes[first..bytes.len().min(field.offset() + REACH)];
+            let length = memchr::memchr(b'\t', ahead).unwrap_or(ahead.len());
+            self.untabbed = field.source.position(first)..field.source.position(first + length);
+        }
+        end <= self.untabbed.end
+    }
+
+    #[inline]
     fn put(
         &mut self,
         rules: &RuleSet,
@@ -130,15 +155,20 @@ impl Patches {
         let (layout, width) = (&rules.layouts[usize::from(site.layout)], site.width as usize);
         if site.gap == Span::NOWHERE || (width == 0 && site.separator == b' ' && lacking > 1) {
             return Err("its record ends before its field; add the field by hand");
-        } else if width > 0 && !field.is_on_tab_stops() {
+        } else if width > 0 && !self.is_untabbed(field) && !field.is_on_tab_stops() {
             return Err("tabs leave the columns of its field in doubt; replace them by blanks");
         }
-        let (indent, trimmed) = (old.len() - old.trim_ascii_start().len(), old.trim_ascii().len());
-        self.text.extend(std::iter::repeat_n(if width > 0 { b' ' } else { site.separator }, lacking));
-        self.text.extend_from_slice(&old[..if width > 0 { 0 } else { indent }]);
+        if lacking > 0 {
+            self.text.extend(std::iter::repeat_n(if width > 0 { b' ' } else { site.separator }, lacking));
+        }
+        let (mut length, mut after) = (width, &[][..]);
+        if width == 0 {
+            let (indent, trimmed) = (old.len() - old.trim_ascii_start().len(), old.trim_ascii().len());
+            self.text.extend_from_slice(&old[..indent]);
+            length = layout.digits.unwrap_or(ANY_LENGTH).max(trimmed).max(site.stated.into());
+            after = &old[indent + trimmed..];
+        }
         let first = self.text.len();
-        let usual = layout.digits.unwrap_or(ANY_LENGTH).max(trimmed).max(site.stated.into());
-        let length = if width > 0 { width } else { usual };
         let error = match number {
             Number::Whole(number) => {
                 self.text.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
@@ -154,10 +184,10 @@ impl Patches {
             self.worst = (error, site.start);
         }
         if width == 0 {
-            self.text.extend_from_slice(&old[indent + trimmed..]);
+            self.text.extend_from_slice(after);
             return Ok(());
         }
-        let was_left = indent == 0 && (1..width).contains(&trimmed);
+        let was_left = old.first().is_some_and(|&first| first > b' ') && old.trim_ascii_end().len() < width;
         if was_left || self.text.len() == first + width {
             self.text.resize(first + width, b' ');
         } else {

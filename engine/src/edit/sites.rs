@@ -106,8 +106,11 @@ impl Sites {
         self.nodes.push((record, self.patterns.len() as u32 - 1));
     }
 
+    #[inline]
     pub(crate) fn triple(&self, (record, pattern): (Position, u32)) -> Triple {
-        self.patterns[pattern as usize].map(|site| site.map(|site| site.shifted(record.0)))
+        let mut sites = self.patterns[pattern as usize];
+        sites.iter_mut().flatten().for_each(|site| *site = site.shifted(record.0));
+        sites
     }
 
     /// Adds those of a later stretch.
