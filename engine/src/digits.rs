@@ -159,7 +159,8 @@ fn spell_quickly(number: f64, room: Room, out: &mut Vec<u8>) -> Option<f64> {
     let size = Some(number.abs()).filter(|size| (1e-3..1e7).contains(size) && room.digits >= 15)?;
     let whole = POWERS[..7].iter().filter(|&&power| size >= power).count();
     let length = room.length.checked_sub(usize::from(number < 0.0))?;
-    let fitting = length.checked_sub(whole + 1).filter(|&decimals| decimals > 2)?;
+    let before_point = whole.max(usize::from(room.length >= AMPLE && !room.sign_exponent));
+    let fitting = length.checked_sub(before_point + 1).filter(|&decimals| decimals > 2)?;
     let decimals = fitting.min(15 - whole);
     let digits = (size * POWERS[decimals] + 0.5) as i64;
     let gap = (digits as f64 / POWERS[decimals] - size).abs();
@@ -273,6 +274,7 @@ mod tests {
             (-1.23456789e-5, 8, true, "-1.235-5"),
             (2.1e11, 8, true, "2.1+11"),
             (-2.0 / 3.0, 16, false, "-0.6666666666667"),
+            (0.1 / 7.0, 16, false, "0.01428571428571"),
             (2e-7 / 3.0, 16, false, "6.6666666667e-08"),
             (1e-300, 30, false, "1.e-300"),
         ] {
