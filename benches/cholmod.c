@@ -1,4 +1,4 @@
-/* Times CHOLMOD's supernodal factorization of a Matrix Market file, in its own best order and in the file's. */
+/* Times CHOLMOD's supernodal factorization of a Matrix Market file, in its own best order. */
 #include <stdio.h>
 #include <suitesparse/cholmod.h>
 #include <time.h>
@@ -15,15 +15,11 @@ int main(int count, char **arguments) {
     FILE *file = count == 2 ? fopen(arguments[1], "r") : NULL;
     cholmod_sparse *matrix = file ? cholmod_l_read_sparse(file, &common) : NULL;
     if (!matrix) return 1;
-    for (int run = 0; run < 6; run++) {
-        if (run == 3) {
-            common.nmethods = 1;
-            common.method[0].ordering = CHOLMOD_NATURAL;
-        }
+    for (int run = 0; run < 3; run++) {
         cholmod_factor *factor = cholmod_l_analyze(matrix, &common);
         double start = now();
         if (!cholmod_l_factorize(matrix, factor, &common) || common.status != CHOLMOD_OK) return 1;
-        printf("%s %f %.0f\n", run < 3 ? "own" : "given", now() - start, common.lnz);
+        printf("%f %.0f\n", now() - start, common.lnz);
         cholmod_l_free_factor(&factor, &common);
     }
     return 0;

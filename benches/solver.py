@@ -31,16 +31,25 @@ def deflection(path, node):
     return float(re.search(rf"^ *{node} +\S+ +\S+ +(\S+)$", path.read_text(), re.MULTILINE)[1])
 
 
-def beside_calculix(folder, corner, ours):
-    theirs = run(["ccx", "bricks"], folder, OMP_NUM_THREADS=str(CORES))
+def beside_calculix(folder, corner):
+    """Returns our median run. The programs take turns, so that both meet the same moods of the machine."""
+    ours, theirs = [], []
+    for _ in range(3):
+        ours += [run([FERULE, "solve", "bricks.inp", "--timing"], folder) for _ in range(3)]
+        theirs.append(run(["ccx", "bricks"], folder, OMP_NUM_THREADS=str(CORES)))
+    ours, theirs = (sorted(runs, key=lambda one: one.seconds) for runs in (ours, theirs))
+    spans = [f"{runs[0].seconds:.1f} to {runs[-1].seconds:.1f} s" for runs in (ours, theirs)]
+    ours, theirs = ours[4], theirs[1]
     tips = [deflection(folder / name, corner) for name in ("bricks.result.txt", "bricks.dat")]
     if abs(tips[0] / tips[1] - 1) > 1e-5:
         raise SystemExit(f"the answers differ: {tips}")
     rows = [
-        [name, f"{one.seconds:.2f} s", f"{one.mebibytes:.0f} MiB", f"{tip:.5e}", f"{theirs.seconds / one.seconds:.1f}"]
-        for name, one, tip in zip(["ferule", "CalculiX"], [ours, theirs], tips)
+        [name, f"{one.seconds:.1f} s", span, f"{one.mebibytes:.0f} MiB", f"{tip:.5e}", f"{theirs.seconds / one.seconds:.1f}"]
+        for name, one, span, tip in zip(["ferule", "CalculiX"], [ours, theirs], spans, tips)
     ]
-    table("60 x 24 x 24 bricks, from deck to written results", ["Program", "Time", "Memory", "Tip", "Speed"], rows)
+    heads = ["Program", "Median", "Range", "Memory", "Tip", "Speed"]
+    table("60 x 24 x 24 bricks, from deck to written results", heads, rows)
+    return ours
 
 
 def beside_cholmod(folder, ours):
@@ -55,10 +64,8 @@ def beside_cholmod(folder, ours):
         # CHOLMOD's own threads would spin on the cores that OpenBLAS needs.
         threads = {"OPENBLAS_NUM_THREADS": str(CORES), "OMP_THREAD_LIMIT": "1"}
         lines = run(["./cholmod", "bricks.K.mtx"], folder, **threads, **choice).output.splitlines()
-        for order, words in [("own", "its own order"), ("given", "ferule's order")]:
-            runs = [line.split() for line in lines if line.startswith(order)]
-            name = f"CHOLMOD, {words}, {kernel or 'default'} kernels"
-            times[name] = (middle(float(one[1]) for one in runs), float(runs[0][2]))
+        runs = [[float(word) for word in line.split()] for line in lines]
+        times[f"CHOLMOD, {kernel or 'default'} kernels"] = (middle(one[0] for one in runs), runs[0][1])
     rows = [
         [name, f"{time:.2f} s", f"{entries / 1e6:.0f} million", f"{times['ferule'][0] / time:.2f}"]
         for name, (time, entries) in times.items()
@@ -73,8 +80,7 @@ def main(folder):
     for name in [name for name in os.environ if name.startswith("OPENBLAS_")]:
         del os.environ[name]
     corner = write_cantilever(folder / "bricks.inp", 60, 24, 24)
-    ours = solve(5, "bricks.inp")
-    beside_calculix(folder, corner, ours)
+    ours = beside_calculix(folder, corner)
     beside_cholmod(folder, ours)
     write_roof(folder / "shells.inp", 408)
     rows = [
