@@ -5,14 +5,14 @@ import tempfile
 from pathlib import Path
 
 import decks
-from solving import FERULE, ROOT, median, run, table
+from solving import FERULE, ROOT, Run, median, run, table
 
 RUNS = 7
 
 # Each leaves the number of elements in `count`. Only what follows the import is timed.
 PEERS = {
     "dynars": """deck = dynars.parse_deck(path); deck.table("NODE")
-count = len(deck.table("ELEMENT_SHELL" if "shell" in path else "ELEMENT_SOLID")["eid"])""",
+count = len(deck.table("ELEMENT_SHELL" if "shell" in path else "ELEMENT_SOLID")["EID"])""",
     "lsdyna_mesh_reader": """deck = lsdyna_mesh_reader.Deck(path); [section.coordinates for section in deck.node_sections]
 count = sum(len(section.eid) for section in deck.element_solid_sections + deck.element_shell_sections)""",
     "meshio": "count = len(meshio.read(path).cells[0])",
@@ -29,8 +29,22 @@ def peer(module, path, mesh, runs=RUNS):
     return sorted(float(seconds) for seconds, _ in printed)[runs // 2]
 
 
+# A child's peak memory starts at its parent's, which here holds the meshes. So a small process starts ferule.
+LAUNCHER = """import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.perf_counter() - start, usage.ru_maxrss / 1024)
+sys.exit(status != 0)"""
+
+
+def launched(command, folder):
+    output = run([sys.executable, "-S", "-c", LAUNCHER, *command], folder).output
+    return Run(*map(float, output.split()[-2:]), output)
+
+
 def ours(path, mesh, *options, runs=RUNS):
-    found = median(runs, [FERULE, "info", "--json", path, *options], path.parent)
+    every = [launched([FERULE, "info", "--json", path, *options], path.parent) for _ in range(runs)]
+    found = sorted(every, key=lambda one: one.seconds)[runs // 2]
     summary = json.JSONDecoder().raw_decode(found.output[found.output.index("{") :])[0]
     assert (summary["nodes"], sum(summary["elements"].values())) == (len(mesh.xyz), len(mesh.corners)), path.name
     return found
