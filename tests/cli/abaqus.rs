@@ -239,6 +239,7 @@ fn what_is_not_linear_statics_is_read_but_refused_by_name() {
         ("*DENSITY", "*PLASTIC\n5., 0.\n*DENSITY", "*PLASTIC"),
         ("*STEP", "*CONTACT PAIR, INTERACTION=I\nLID, LID\n*STEP", "*CONTACT PAIR"),
         ("*CLOAD", "*CLOAD, FOLLOWER", "FOLLOWER"),
+        ("*CLOAD", "*EQUATION, REMOVE\nTOP, 3\n*CLOAD", "*EQUATION, REMOVE"),
         ("1000., .25", "1000., .25, 0.\n500., .25, 100.", "further lines of *ELASTIC"),
     ] {
         let folder = Folder::with("m.inp", deck.replacen(old, new, 1));

@@ -391,15 +391,14 @@ impl<'a> Compiler<'a> {
         let (mut severity, mut options, mut is_plain) = (Severity::Analysis, Vec::new(), false);
         for statement in &body {
             statement.visit(&mut |statement| match &statement.step {
-                Step::Node(_)
-                | Step::Element(_)
-                | Step::Include(_)
-                | Step::ReadText(_)
-                | Step::Scope { .. } => severity = Severity::Mesh,
+                Step::Node(_) | Step::Element(_) | Step::ReadText(_) | Step::Scope { .. } => {
+                    severity = Severity::Mesh
+                }
                 Step::Build(Build {
                     kind: Kind::Frame | Kind::Motion | Kind::Mesh | Kind::Parameter,
                     ..
                 }) => severity = Severity::Mesh,
+                Step::Include(include) if !include.is_data => severity = Severity::Mesh,
                 Step::Option(option) => options.extend(option.names.iter().cloned()),
                 Step::NextLine | Step::Parse { .. } => is_plain = true,
                 _ => {}
