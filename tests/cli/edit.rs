@@ -305,3 +305,16 @@ fn a_material_value_is_set_in_its_field_in_every_format() {
         assert_eq!(folder.read(&format!("new/{name}")), deck.replace("200.0", new));
     }
 }
+
+#[test]
+fn a_deck_with_copied_lines_is_kept_and_only_copied_nodes_stop_a_move() {
+    let nodes = "BEGIN BULK\nGRID,1,,0.,0.,0.\n=,*1,=,*1.,==\n";
+    let rods = "BEGIN BULK\nGRID,1,,0.,0.,0.\nGRID,2,,1.,0.,0.\nCROD,1,1,1,2\n=,*1,==\n";
+    let folder = Folder::with("nodes.bdf", nodes);
+    folder.run("edit nodes.bdf --out same").succeeds();
+    assert_eq!(folder.read("same/nodes.bdf"), nodes);
+    folder.run("edit nodes.bdf --translate 0,2,0 --out no").fails_with(&["nodes.bdf:3", "not written out"]);
+    folder.write("rods.bdf", rods);
+    folder.run("edit rods.bdf --translate 0,2,0 --out moved").succeeds();
+    assert_eq!(folder.read("moved/rods.bdf"), rods.replace(",0.,0.\n", ",2.0,0.\n"));
+}

@@ -73,6 +73,15 @@ impl RuleSet {
     /// Works out the patches of the files in `sources`.
     pub fn rewrite(&self, sources: &Sources, sites: &mut Sites, change: &Change<'_>) -> Rewrite {
         let mut rewrite = Rewrite::default();
+        let moves = !sites.generated.is_empty() && change.xyz[..] != change.model.nodes.xyz[..];
+        let is_at_risk =
+            |(_, has_nodes): &&(Position, bool)| *has_nodes && moves || !change.overrides.is_empty();
+        if let Some(&(line, _)) = sites.generated.iter().find(is_at_risk) {
+            let cause = "this line stands for records that are not written out, and would change with those \
+                         that it copies; `ferule convert` writes them out";
+            rewrite.diagnostics.push(Diagnostic::new(Severity::Mesh, line, cause));
+            return rewrite;
+        }
         let mut shares = nodes::patches(self, sources, sites, change, &mut rewrite.diagnostics);
         shares.push(self.parameter_patches(sources, sites, change, &mut rewrite.diagnostics));
 

@@ -43,6 +43,8 @@ pub struct Sites {
     pub(crate) parameters: Vec<(String, Position, Option<Site>)>,
     /// The files that are reached by an absolute path, each with the line that includes it.
     pub(crate) anchored: Vec<(PathBuf, Position)>,
+    /// The lines that stand for others, each with whether those include nodes.
+    pub(crate) generated: Vec<(Position, bool)>,
     /// The absolute folders in which includes are sought.
     pub(crate) folders: Vec<PathBuf>,
 }

@@ -37,9 +37,18 @@ impl<'s> Machine<'s> {
     /// Reads a text as if its lines stood here. Their faults are shown at the current record.
     pub(super) fn read_text(&mut self, text: &'s Expr) -> Flow {
         if self.is_editing() {
-            let cause = "this line stands for records that are not written out, so the deck cannot be \
-                         edited in place; `ferule convert` writes them out";
-            return Err(self.fail(cause.to_owned()));
+            // Such lines have no bytes that an edit could change.
+            let last_nodes = |this: &Self| {
+                let runs = &this.content.runs.nodes;
+                (runs.len(), runs.last().map(|run| run.xyz.len()))
+            };
+            let (mut watch, record, before) = (self.watch.take(), self.record, last_nodes(self));
+            let flow = self.read_text(text);
+            if let Some(sites) = watch.as_mut().and_then(|watch| watch.sites.as_mut()) {
+                sites.generated.push((record, last_nodes(self) != before));
+            }
+            self.watch = watch;
+            return flow;
         }
         let (text, at, limits) = (self.value(text)?.to_string(), self.record, self.view.limits);
         match self.host.as_mut().map(|host| host.generate(text, at, &limits)) {
