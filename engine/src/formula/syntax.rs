@@ -90,9 +90,15 @@ fn in_name(c: char) -> bool {
 impl Parser<'_> {
     fn peek(&mut self, token: &str) -> bool {
         self.rest = self.rest.trim_start();
-        self.rest
-            .strip_prefix(token)
-            .is_some_and(|after| !(token.starts_with(in_name) && after.starts_with(in_name)))
+        self.is_at(token)
+    }
+
+    fn is_at(&self, token: &str) -> bool {
+        self.rest.as_bytes().first() == token.as_bytes().first()
+            && self
+                .rest
+                .strip_prefix(token)
+                .is_some_and(|after| !(token.starts_with(in_name) && after.starts_with(in_name)))
     }
 
     fn take(&mut self, token: &str) -> bool {
@@ -124,7 +130,7 @@ impl Parser<'_> {
                 left = Syntax::Index(Box::new(left), Box::new(index));
                 continue;
             }
-            let next = OPERATORS.iter().find(|(spelling, ..)| self.peek(spelling));
+            let next = OPERATORS.iter().find(|(spelling, ..)| self.is_at(spelling));
             let Some(&(spelling, operator, strength)) = next.filter(|(.., strength)| *strength >= weakest)
             else {
                 return Ok((left, height));

@@ -290,14 +290,13 @@ impl<'s> Machine<'s> {
         let captures = pattern.captures(text.as_bytes());
         let line = self.view.line;
         for (field, slot, k) in into.iter().zip(1..).filter_map(|(field, k)| Some((field, field.slot?, k))) {
-            let found = captures.as_ref().and_then(|captures| captures.get(k));
-            let part = found.map_or(&[][..], |found| found.as_bytes());
+            let found = captures.as_ref().and_then(|captures| captures.get_group(k));
+            let part = found.map_or(&[][..], |found| &text.as_bytes()[found]);
             let value = self.convert_text(field, part, position)?;
             // Where the text is the line's own, the capture has a place that can be marked and edited.
             match memchr::memmem::find(line.bytes(), text.as_bytes()).zip(found) {
                 Some((at, found)) => {
-                    let span =
-                        Span::separated(line.start + at + found.start(), line.start + at + found.end());
+                    let span = Span::separated(line.start + at + found.start, line.start + at + found.end);
                     self.store(field, line.source, span, value);
                 }
                 None => {
