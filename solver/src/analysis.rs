@@ -53,7 +53,8 @@ pub(crate) fn run(model: &Model, options: &Options) -> Result<Solution, Error> {
     let effort = &mut solution.effort;
     let mut responses = vec![Response::default(); cases.len()];
     for family in families(&structure, &cases) {
-        let system = Assembled::new(&structure, &cases[family[0]], options, effort)?.factorize(effort)?;
+        let system = Assembled::new(&structure, &cases[family[0]], options, effort)?
+            .factorize(family.len(), effort)?;
         solution.unknowns = solution.unknowns.max(system.numbering.free - system.loose.len());
         for row in family {
             let start = Instant::now();

@@ -77,7 +77,7 @@ pub fn equations(model: &Model) -> Result<Vec<Equations>, Error> {
         let effort = &mut Effort::default();
         let assembled = Assembled::new(&structure, &cases[family[0]], &Options::default(), effort)?;
         let matrix = assembled.matrix.clone();
-        let system = assembled.factorize(effort)?;
+        let system = assembled.factorize(family.len(), effort)?;
         let numbering = &system.numbering;
         let mut kept: Vec<usize> =
             (0..numbering.free).filter(|&unknown| matrix.diagonal(unknown) != 0.0).collect();

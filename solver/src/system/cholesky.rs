@@ -7,6 +7,7 @@
 
 use super::matrix::Stiffness;
 use super::panels::{Panel, Panels, WIDTH};
+use super::real::Real;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::{
     LdltRegularization, cholesky_in_place, cholesky_in_place_scratch,
@@ -18,30 +19,28 @@ use faer::prelude::{Reborrow, ReborrowMut};
 use faer::{Accum, MatMut, MatRef, Par};
 use std::sync::{Mutex, OnceLock};
 
-/// The pivot that replaces one too small, which holds its unknown still.
-pub(super) const HELD: f64 = 1e60;
 /// The rows of a product that are worked out at once, so that it stays in the cache.
 const ROWS: usize = 4 * WIDTH;
 /// Below this many entries, threads cost more than they save.
 const SHARED_FROM: usize = 1 << 18;
 
-struct Worker<'a, 'v> {
+struct Worker<'a, 'v, T> {
     panels: &'a Panels,
     matrix: &'a Stiffness,
-    threshold: f64,
-    done: &'a [OnceLock<&'v [f64]>],
+    threshold: T,
+    done: &'a [OnceLock<&'v [T]>],
     /// For each row of the current panel, its place in it.
     places: Vec<u32>,
-    product: Vec<f64>,
+    product: Vec<T>,
     /// The transpose of the rows of a source that are the columns of the panel. The kernels stream it best so.
-    right: Vec<f64>,
+    right: Vec<T>,
     /// Stretches of a source's rows that are consecutive in the panel: where each starts in both, and its length.
     stretches: Vec<[usize; 3]>,
 }
 
-/// Fills `values` with the factor. A pivot below `threshold` becomes [`HELD`]; where the matrix
+/// Fills `values` with the factor. A pivot below `threshold` becomes [`Real::HELD`]; where the matrix
 /// overflows, pivots are not finite.
-pub(super) fn factorize(panels: &Panels, matrix: &Stiffness, threshold: f64, mut values: &mut [f64]) {
+pub(super) fn factorize<T: Real>(panels: &Panels, matrix: &Stiffness, threshold: T, mut values: &mut [T]) {
     let threads = if panels.entries() < SHARED_FROM { 1 } else { rayon::current_num_threads() };
     let own = panels.all.iter().map(|panel| values.split_off_mut(..panel.values.len()));
     let mut own: Vec<_> = own.collect();
@@ -68,37 +67,39 @@ pub(super) fn factorize(panels: &Panels, matrix: &Stiffness, threshold: f64, mut
 }
 
 /// The lower part of `a` times `right`, negated.
-fn lower_product(target: MatMut<'_, f64>, how: Accum, a: MatRef<'_, f64>, right: MatRef<'_, f64>) {
+fn lower_product<T: Real>(target: MatMut<'_, T>, how: Accum, a: MatRef<'_, T>, right: MatRef<'_, T>) {
+    let minus = T::rounded(-1.0);
     let (top, bottom) = a.split_at_row(target.ncols());
     let (square, rest) = target.split_at_row_mut(top.nrows());
-    triangular::matmul(square, TriangularLower, how, top, Rectangular, right, Rectangular, -1.0, Par::Seq);
-    matmul(rest, how, bottom, right, -1.0, Par::Seq);
+    triangular::matmul(square, TriangularLower, how, top, Rectangular, right, Rectangular, minus, Par::Seq);
+    matmul(rest, how, bottom, right, minus, Par::Seq);
 }
 
-fn grown(buffer: &mut Vec<f64>, length: usize) -> &mut [f64] {
-    buffer.resize(buffer.len().max(length), 0.0);
+fn grown<T: Real>(buffer: &mut Vec<T>, length: usize) -> &mut [T] {
+    buffer.resize(buffer.len().max(length), T::zeroed());
     &mut buffer[..length]
 }
 
-impl<'v> Worker<'_, 'v> {
-    fn finish(&mut self, number: usize, values: &'v mut [f64]) {
+impl<'v, T: Real> Worker<'_, 'v, T> {
+    fn finish(&mut self, number: usize, values: &'v mut [T]) {
         let panel = &self.panels.all[number];
         let rows = self.panels.rows(panel);
         rows.iter().zip(0..).for_each(|(&row, place)| self.places[row as usize] = place);
-        values.fill(0.0);
+        values.fill(T::zeroed());
         let last = rows[rows.len() - 1] as usize;
         for (column, own) in panel.columns.clone().zip(values.chunks_mut(rows.len())) {
             let free = self.matrix.column(column).take_while(|&(row, _)| row <= last);
-            free.for_each(|(row, value)| own[self.places[row] as usize] = value);
+            free.for_each(|(row, value)| own[self.places[row] as usize] = T::rounded(value));
         }
         for &source in &self.panels.sources[number] {
             self.subtract(source as usize, panel, values);
         }
         self.divide(MatMut::from_column_major_slice_mut(values, rows.len(), panel.columns.len()));
+        T::flush(values);
         self.done[number].get_or_init(|| values);
     }
 
-    fn subtract(&mut self, source: usize, panel: &Panel, values: &mut [f64]) {
+    fn subtract(&mut self, source: usize, panel: &Panel, values: &mut [T]) {
         let (from, height) = (&self.panels.all[source], self.panels.rows(panel).len());
         let rows = self.panels.rows(from);
         let all = MatRef::from_column_major_slice(self.done[source].wait(), rows.len(), from.columns.len());
@@ -125,7 +126,7 @@ impl<'v> Worker<'_, 'v> {
             );
             match start {
                 0 => lower_product(target, Accum::Replace, block, right),
-                _ => matmul(target, Accum::Replace, block, right, -1.0, Par::Seq),
+                _ => matmul(target, Accum::Replace, block, right, T::rounded(-1.0), Par::Seq),
             }
             self.stretches.clear();
             for (k, place) in part.iter().map(|&row| self.places[row as usize] as usize).enumerate() {
@@ -138,7 +139,10 @@ impl<'v> Worker<'_, 'v> {
             for (&column, product) in rows.iter().zip(product.chunks(part.len())) {
                 let own = &mut values[(column as usize - panel.columns.start) * height..][..height];
                 for &[k, place, length] in &self.stretches {
-                    own[place..][..length].iter_mut().zip(&product[k..]).for_each(|(sum, term)| *sum += term);
+                    own[place..][..length]
+                        .iter_mut()
+                        .zip(&product[k..])
+                        .for_each(|(sum, &term)| *sum += term);
                 }
             }
         }
@@ -146,57 +150,24 @@ impl<'v> Worker<'_, 'v> {
 
     /// Factorizes the square on top and divides the rest by it. The square goes by LDLᵀ, since
     /// faer's LLᵀ leaves a pivot that it has replaced on the diagonal.
-    fn divide(&self, panel: MatMut<'_, f64>) {
+    fn divide(&self, panel: MatMut<'_, T>) {
         let width = panel.ncols();
         let (mut square, rest) = panel.split_at_row_mut(width);
         let holding = LdltRegularization {
             dynamic_regularization_signs: Some(&[1; WIDTH][..width]),
-            dynamic_regularization_delta: HELD,
+            dynamic_regularization_delta: T::HELD,
             dynamic_regularization_epsilon: self.threshold,
         };
-        let mut scratch =
-            MemBuffer::new(cholesky_in_place_scratch::<f64>(width, Par::Seq, Default::default()));
+        let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<T>(width, Par::Seq, Default::default()));
         let stack = MemStack::new(&mut scratch);
         if cholesky_in_place(square.rb_mut(), holding, Par::Seq, stack, Default::default()).is_err() {
-            square.fill(f64::NAN);
+            square.fill(T::rounded(f64::NAN));
         }
         for column in 0..width {
-            let root = square[(column, column)].sqrt();
-            (column + 1..width).for_each(|row| square[(row, column)] *= root);
+            let root = T::rounded(square[(column, column)].into().sqrt());
+            (column + 1..width).for_each(|row| square[(row, column)] = square[(row, column)] * root);
             square[(column, column)] = root;
         }
         solve_lower_triangular_in_place(square.rb(), rest.transpose_mut(), Par::Seq);
     }
-}
-
-/// Replaces `vector` with the solution for it.
-pub(super) fn solve(panels: &Panels, values: &[f64], vector: &mut [f64]) {
-    let mut local = Vec::new();
-    for panel in &panels.all {
-        let rows = panels.rows(panel);
-        local.clear();
-        local.extend(rows.iter().map(|&row| vector[row as usize]));
-        for (k, column) in values[panel.values.clone()].chunks(rows.len()).enumerate() {
-            let own = local[k] / column[k];
-            local[k] = own;
-            local[k + 1..].iter_mut().zip(&column[k + 1..]).for_each(|(rest, entry)| *rest -= own * entry);
-        }
-        rows.iter().zip(&local).for_each(|(&row, &value)| vector[row as usize] = value);
-    }
-    for panel in panels.all.iter().rev() {
-        let rows = panels.rows(panel);
-        local.clear();
-        local.extend(rows.iter().map(|&row| vector[row as usize]));
-        for (k, column) in values[panel.values.clone()].chunks(rows.len()).enumerate().rev() {
-            local[k] = (local[k] - inner(&local[k + 1..], &column[k + 1..])) / column[k];
-        }
-        vector[panel.columns.clone()].copy_from_slice(&local[..panel.columns.len()]);
-    }
-}
-
-/// Eight running sums, which the compiler keeps in vector registers.
-fn inner(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest), mut sums) = (a.as_chunks::<8>(), b.as_chunks::<8>(), [0.0; 8]);
-    a.iter().zip(b).for_each(|(a, b)| (0..8).for_each(|k| sums[k] += a[k] * b[k]));
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }

@@ -13,14 +13,14 @@ use std::ops::Range;
 #[derive(Clone)]
 pub(crate) struct Stiffness {
     pub starts: Vec<usize>,
-    pub rows: Vec<usize>,
+    pub rows: Vec<u32>,
     pub values: Vec<f64>,
 }
 
 /// The columns of some consecutive groups, which one thread fills.
 struct Share<'a> {
     groups: Range<usize>,
-    rows: &'a mut [usize],
+    rows: &'a mut [u32],
     values: &'a mut [f64],
 }
 
@@ -70,7 +70,7 @@ impl Stiffness {
                 let own = numbering.group(group);
                 for column in own.clone() {
                     let rows = (column..own.end).chain(later(group).flat_map(|other| numbering.group(other)));
-                    rows.zip(&mut places).for_each(|(row, place)| *place = row);
+                    rows.zip(&mut places).for_each(|(row, place)| *place = row as u32);
                 }
             }
             share.add_elements(structure, numbering, element_groups, &starts)
@@ -95,21 +95,26 @@ impl Stiffness {
     /// The rows and values of a column.
     pub fn column(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
         let range = self.starts[column]..self.starts[column + 1];
-        self.rows[range.clone()].iter().copied().zip(self.values[range].iter().copied())
+        self.rows[range.clone()].iter().map(|&row| row as usize).zip(self.values[range].iter().copied())
+    }
+
+    /// The forces on the first unknowns under their motion, with the others held still.
+    pub fn times(&self, motion: &[f64]) -> Vec<f64> {
+        let mut forces = vec![0.0; motion.len()];
+        for (column, &own) in motion.iter().enumerate() {
+            let mut sum = self.diagonal(column) * own;
+            for (row, value) in self.column(column).skip(1).take_while(|&(row, _)| row < motion.len()) {
+                forces[row] += value * own;
+                sum += value * motion[row];
+            }
+            forces[column] += sum;
+        }
+        forces
     }
 
     /// `forces` less the matrix times `motion`.
     pub fn unbalanced(&self, forces: &[f64], motion: &[f64]) -> Vec<f64> {
-        let mut rest = forces.to_vec();
-        for (column, &own) in motion.iter().enumerate() {
-            let mut sum = self.diagonal(column) * own;
-            for (row, value) in self.column(column).skip(1) {
-                rest[row] -= value * own;
-                sum += value * motion[row];
-            }
-            rest[column] -= sum;
-        }
-        rest
+        forces.iter().zip(self.times(motion)).map(|(force, resisted)| force - resisted).collect()
     }
 
     /// Scales the first `free` unknowns so that their diagonals are near one, and returns the
@@ -121,7 +126,8 @@ impl Stiffness {
         };
         let factors: Vec<f64> = (0..self.size()).map(factor).collect();
         for (column, range) in self.starts.windows(2).enumerate() {
-            (range[0]..range[1]).for_each(|k| self.values[k] *= factors[column] * factors[self.rows[k]]);
+            (range[0]..range[1])
+                .for_each(|k| self.values[k] *= factors[column] * factors[self.rows[k] as usize]);
         }
         factors
     }
@@ -174,6 +180,7 @@ impl Share<'_> {
                     (&self.rows[range.clone()], &mut self.values[range], &matrix[j]);
                 let mut place = 0;
                 for &(row, i, factor) in &terms[first..] {
+                    let row = row as u32;
                     if rows[place] != row {
                         place += 1;
                         if rows[place] != row {

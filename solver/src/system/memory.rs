@@ -1,6 +1,7 @@
 //! Whether the factor will fit, and the memory for it.
 
 use crate::error::Error;
+use bytemuck::Pod;
 use memmap2::MmapMut;
 use std::fs::read_to_string;
 
@@ -8,31 +9,32 @@ use std::fs::read_to_string;
 const SMALL: u64 = 32 << 20;
 
 /// The values of a factor. A large one asks for huge pages, which spares a fault for every 4 KiB.
-pub(super) enum Values {
-    Small(Vec<f64>),
+pub(super) enum Values<T> {
+    Small(Vec<T>),
     Large(MmapMut),
 }
 
-impl Values {
+impl<T: Pod> Values<T> {
     pub fn new(entries: usize) -> Result<Self, Error> {
-        if 8 * (entries as u64) < SMALL {
-            return Ok(Self::Small(vec![0.0; entries]));
+        let bytes = size_of::<T>() * entries;
+        if (bytes as u64) < SMALL {
+            return Ok(Self::Small(vec![T::zeroed(); entries]));
         }
-        let map = MmapMut::map_anon(8 * entries).map_err(|_| refused(entries))?;
+        let map = MmapMut::map_anon(bytes).map_err(|_| refused(bytes))?;
         // Where the advice is refused, ordinary pages serve.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
         Ok(Self::Large(map))
     }
 
-    pub fn get(&self) -> &[f64] {
+    pub fn get(&self) -> &[T] {
         match self {
             Self::Small(values) => values,
             Self::Large(map) => bytemuck::cast_slice(map),
         }
     }
 
-    pub fn get_mut(&mut self) -> &mut [f64] {
+    pub fn get_mut(&mut self) -> &mut [T] {
         match self {
             Self::Small(values) => values,
             Self::Large(map) => bytemuck::cast_slice_mut(map),
@@ -40,7 +42,8 @@ impl Values {
     }
 }
 
-/// Fails with both figures if a factor of so many entries exceeds the limit, or the free memory.
+/// Fails with both figures if a factor of so many entries exceeds the limit, or the free memory. It is
+/// counted in double precision, which any model may turn out to need.
 pub(super) fn check(entries: usize, unknowns: usize, limit: Option<u64>) -> Result<(), Error> {
     let needed = 8 * entries as u64;
     match limit.or_else(|| (needed > SMALL).then(available).flatten()) {
@@ -54,8 +57,8 @@ pub(super) fn check(entries: usize, unknowns: usize, limit: Option<u64>) -> Resu
     }
 }
 
-pub(super) fn refused(entries: usize) -> Error {
-    format!("the factor needs {} of memory, which the system refused", size(8 * entries as u64)).into()
+pub(super) fn refused(bytes: usize) -> Error {
+    format!("the factor needs {} of memory, which the system refused", size(bytes as u64)).into()
 }
 
 fn size(bytes: u64) -> String {

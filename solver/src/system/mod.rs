@@ -5,6 +5,7 @@ mod dissection;
 mod elimination;
 mod equations;
 mod factor;
+mod gradients;
 mod lists;
 mod loose;
 mod matrix;
@@ -12,18 +13,21 @@ mod memory;
 mod numbering;
 mod ordering;
 mod panels;
+mod real;
 mod refinement;
 mod substitution;
+mod triangle;
 
 use crate::Options;
 use crate::error::Error;
 use crate::structure::{Structure, slot};
-use factor::Factor;
+use factor::{Factor, Precision};
 use ferule_model::{Case, Effort};
 use lists::Lists;
 pub(crate) use loose::Loose;
 pub(crate) use matrix::Stiffness;
 pub(crate) use numbering::Numbering;
+use panels::Panels;
 use std::time::Instant;
 pub(crate) use substitution::Response;
 
@@ -89,14 +93,17 @@ impl<'a> Assembled<'a> {
         Ok(Self { structure, numbering, matrix, graph })
     }
 
-    pub fn factorize(self, effort: &mut Effort) -> Result<System<'a>, Error> {
+    /// Prepares to solve so many cases.
+    pub fn factorize(self, cases: usize, effort: &mut Effort) -> Result<System<'a>, Error> {
         let Self { structure, numbering, mut matrix, graph } = self;
         let start = Instant::now();
         let loose = loose::ground(structure, &numbering, &mut matrix);
         let scales = matrix.equilibrate(numbering.free);
         effort.assembly += start.elapsed();
         let start = Instant::now();
-        let factor = Factor::new(&matrix, &numbering, &graph)?;
+        let panels = Panels::new(&numbering, &graph)?;
+        let precision = Precision::fastest(&panels, numbering.free, cases);
+        let factor = Factor::new(&matrix, panels, precision)?;
         effort.factorization += start.elapsed();
         Ok(System { structure, numbering, loose, matrix, scales, factor })
     }

@@ -24,6 +24,12 @@ pub(super) struct Panel {
     pub values: Range<usize>,
 }
 
+impl Panel {
+    pub fn height(&self) -> usize {
+        self.rows.len()
+    }
+}
+
 pub(super) struct Panels {
     pub all: Vec<Panel>,
     rows: Vec<u32>,
@@ -50,7 +56,7 @@ impl Panels {
         let merging = SymbolicSupernodalParams { relax: Some(&RELAXED) };
         let supernodes =
             supernodal::factorize_supernodal_symbolic_cholesky(upper, tree, &counts, stack, merging)
-                .map_err(|_| memory::refused(counts.iter().sum()))?;
+                .map_err(|_| memory::refused(8 * counts.iter().sum::<usize>()))?;
 
         let (mut all, mut rows, mut filled) = (Vec::new(), Vec::new(), 0);
         for number in 0..supernodes.n_supernodes() {
@@ -87,6 +93,12 @@ impl Panels {
     /// The number of values.
     pub fn entries(&self) -> usize {
         self.all.last().map_or(0, |panel| panel.values.end)
+    }
+
+    /// About how many additions and multiplications the factor takes.
+    pub fn operations(&self) -> f64 {
+        let middle = |panel: &Panel| (panel.height() - panel.columns.len() / 2) as f64;
+        self.all.iter().map(|panel| panel.columns.len() as f64 * middle(panel).powi(2)).sum()
     }
 
     /// Lists of panels in an order in which each needs only earlier ones: first whole branches of

@@ -35,7 +35,7 @@ impl System<'_> {
         *rest = unbalanced(motion);
         for _ in 0..STEPS {
             let mut change = rest[..free].to_vec();
-            self.factor.solve(&mut change);
+            self.factor.solve(&self.matrix, &mut change);
             let size = length(&change);
             if size >= before || size.is_nan() {
                 return false;

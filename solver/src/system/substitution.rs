@@ -109,7 +109,7 @@ impl System<'_> {
         let mut residual = 0.0;
         // The second pass is a step of iterative refinement.
         for _ in 0..2 {
-            self.factor.solve(&mut rest[..free]);
+            self.factor.solve(&self.matrix, &mut rest[..free]);
             motion.iter_mut().zip(&rest[..free]).for_each(|(value, change)| *value += change);
             rest = self.matrix.unbalanced(&loads, &motion);
             residual = length(&rest[..free]) / driving;
