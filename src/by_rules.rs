@@ -1,27 +1,14 @@
 //! Writing a deck by a rule file.
 
 use crate::catalogue::loaded;
+use crate::mechanics::Solver;
 use crate::{Error, Model};
-use ferule_engine::{BeamProperties, Draft, Limits, Mechanics, Message, Output, Reading, RuleSet, Sources};
-use ferule_model::{Load, Profile, Topic, compare};
-use ferule_solver::ProfileProperties;
+use ferule_engine::{Draft, Kind, Limits, Message, Output, Reading, RuleSet, Sources};
+use ferule_model::{Group, Topic, compare};
+use std::collections::HashSet;
 
 /// Rounding beyond this is a loss of its own.
 const TOLERANCE: f64 = 2e-6;
-
-struct Solver;
-
-impl Mechanics for Solver {
-    fn beam_properties(&self, profile: Profile) -> Option<BeamProperties> {
-        let ProfileProperties { area, iy, iz, iyz, torsion, shear_area, centroid, .. } =
-            ProfileProperties::of(profile).ok()?;
-        Some(BeamProperties { area, inertia: [iy, iz, iyz], torsion, shear_areas: shear_area, centroid })
-    }
-
-    fn nodal_forces(&self, model: &Model, loads: &[Load]) -> Option<Vec<Load>> {
-        ferule_solver::nodal_forces(model, loads).ok()
-    }
-}
 
 pub(crate) struct RuleWriter {
     rules: RuleSet,
@@ -38,6 +25,11 @@ impl RuleWriter {
         self.rules.name()
     }
 
+    /// A shipped rule file without an `output` is for reading only.
+    pub fn can_write(&self) -> bool {
+        self.is_users || !self.rules.kinds_written().is_empty()
+    }
+
     pub fn write(&self, model: &Model) -> Result<Output, Error> {
         let mut output = loaded(self.rules.write(model, &Solver))?;
         if self.is_users {
@@ -46,14 +38,14 @@ impl RuleWriter {
         Ok(output)
     }
 
-    /// Adds what reads back otherwise. After a change of form, that is to be expected beyond the mesh.
+    /// Adds what reads back otherwise. That is to be expected only of the topics that were rewritten.
     fn read_back(&self, model: &Model, output: &mut Output) -> Result<(), Error> {
         let (mut sources, limits, name) = (Sources::default(), Limits::default(), "the written deck");
         let source = sources
             .add(name.as_ref(), output.text.concat(), &limits)
             .map_err(Error::io(std::path::Path::new(name)))?;
         let draft = self.rules.read(Draft::new(sources, limits), &[source], &Reading::default());
-        let copy = draft.resolve(&[]);
+        let mut copy = draft.resolve(&[]);
         if copy.diagnostics.has_faults() {
             let faults = Error::input(&copy.diagnostics, &draft.sources);
             output
@@ -61,7 +53,7 @@ impl RuleWriter {
                 .push(format!("a sound deck, since these rules do not read what they write:\n{faults}"));
             return Ok(());
         }
-        let has_changed_form = output.notes.iter().any(|note| note.contains("written as"));
+        drop_added_groups(&mut copy.model, model, output);
         for difference in compare(model, &copy.model, TOLERANCE) {
             let example = difference.examples.first().map_or("", String::as_str);
             let text = format!(
@@ -72,11 +64,22 @@ impl RuleWriter {
             );
             match difference.topic {
                 Topic::Names | Topic::Parameters => {}
-                Topic::Nodes => output.losses.push(text),
-                _ if has_changed_form => output.notes.push(text),
+                topic if output.rewritten.contains(&topic) => output.notes.push(text),
                 _ => output.losses.push(text),
             }
         }
         Ok(())
     }
+}
+
+/// A format may need sets of its own, for its parts or its loads. They take nothing from the model.
+fn drop_added_groups(copy: &mut Model, model: &Model, output: &Output) {
+    fn keys(group: &Group) -> impl Iterator<Item = String> {
+        let name = group.label.name.as_deref().map(str::to_lowercase);
+        group.label.id.map(|id| id.to_string()).into_iter().chain(name)
+    }
+    let renamed = output.renamed.iter().filter(|(kind, ..)| *kind == Kind::Group.name());
+    let new_keys = renamed.map(|(.., new)| new.to_lowercase());
+    let known: HashSet<String> = model.groups.iter().flat_map(keys).chain(new_keys).collect();
+    copy.groups.retain(|group| keys(group).any(|key| known.contains(&key)));
 }

@@ -33,6 +33,8 @@ mod document;
 mod edit;
 mod error;
 mod format;
+mod id_map;
+mod mechanics;
 mod mesh;
 mod outputs;
 mod read;

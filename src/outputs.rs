@@ -65,6 +65,10 @@ impl Outputs {
         fill(&mut out).and_then(|()| out.flush()).map_err(Error::io(path))
     }
 
+    pub(crate) fn is_input(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|path| self.inputs.contains(&path))
+    }
+
     fn stage(&mut self, target: PathBuf, replaced: Option<fs::Metadata>) -> io::Result<File> {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         let mut unfinished = unfinished();

@@ -2,6 +2,7 @@
 
 use crate::by_rules::RuleWriter;
 use crate::format::{Format, extension};
+use crate::id_map::commit_with_map;
 use crate::{Document, Error, Model, Outputs};
 use ferule_engine::{FormatEntry, suggestion};
 use ferule_formats::yaml::{self, Dialect, Style};
@@ -38,7 +39,7 @@ pub struct Written {
 
 /// Writes a model that was built or changed by hand, after [validating](Model::validate) it.
 pub fn write(model: &Model, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Written, Error> {
-    write_beside(model, &[], path.as_ref(), options)
+    write_beside(model, &[], path.as_ref(), target(path.as_ref(), options)?, options)
 }
 
 impl Document {
@@ -48,8 +49,9 @@ impl Document {
     /// CSV hold a mesh by their nature, so they only list what they leave out.
     pub fn write(&self, path: impl AsRef<Path>, options: &WriteOptions) -> Result<Written, Error> {
         let path = path.as_ref();
-        if self.faults == 0 || !matches!(target(path, options), Ok(Target::Own(Format::Json))) {
-            return write_beside(&self.model, &self.files, path, options);
+        let target = target(path, options)?;
+        if self.faults == 0 || !matches!(target, Target::Own(Format::Json)) {
+            return write_beside(&self.model, &self.files, path, target, options);
         }
         // What was at fault is missing from the model, so its copy must not be solved as if it were whole.
         let mut unknown = NotUnderstood::default();
@@ -57,7 +59,7 @@ impl Document {
         unknown.file = self.files.first().map(|file| file.display().to_string()).unwrap_or_default();
         let mut model = self.model.clone();
         model.not_understood.push(unknown);
-        write_beside(&model, &self.files, path, options)
+        write_beside(&model, &self.files, path, target, options)
     }
 }
 
@@ -75,10 +77,9 @@ fn target(path: &Path, options: &WriteOptions) -> Result<Target, Error> {
         Some(name) => (Format::named(name), catalogue.find(name)),
         None => (Format::of_extension(&extension), catalogue.with_extension(&extension)),
     };
-    let writes = |entry: &&FormatEntry| {
-        entry.path().is_some() || entry.text().is_ok_and(|text| text.contains("<output"))
-    };
+    let load = |entry: &FormatEntry| RuleWriter::new(catalogue.load(entry), entry.path().is_some());
     let known = || {
+        let writes = |entry: &&FormatEntry| load(entry).is_ok_and(|rules| rules.can_write());
         let by_rules = catalogue.formats().filter(writes).map(|entry| entry.name.as_str());
         by_rules
             .chain(Format::names().filter(|&name| name != "openbeam").map(|name| name as &str))
@@ -86,14 +87,14 @@ fn target(path: &Path, options: &WriteOptions) -> Result<Target, Error> {
     };
     match (own, entry, &options.format) {
         (Some(format), ..) => Ok(Target::Own(format)),
-        (_, Some(entry), _) if !writes(&entry) => Err(Error::Usage(format!(
-            "{} is read but not written (these are: {})",
-            entry.name,
-            known().join(", ")
-        ))),
-        (_, Some(entry), _) => {
-            Ok(Target::Rules(RuleWriter::new(catalogue.load(entry), entry.path().is_some())?.into()))
-        }
+        (_, Some(entry), _) => match load(entry)? {
+            rules if rules.can_write() => Ok(Target::Rules(rules.into())),
+            _ => Err(Error::Usage(format!(
+                "{} is read but not written (these are: {})",
+                entry.name,
+                known().join(", ")
+            ))),
+        },
         (.., Some(name)) => Err(Error::Usage(format!(
             "there is no format \"{name}\" to write (there are {}){}",
             known().join(", "),
@@ -111,9 +112,9 @@ fn write_beside(
     model: &Model,
     inputs: &[PathBuf],
     path: &Path,
+    target: Target,
     options: &WriteOptions,
 ) -> Result<Written, Error> {
-    let target = target(path, options)?;
     model.validate().map_err(|fault| Error::Refused(format!("the model is not valid: {fault}")))?;
     let mut outputs = Outputs::new(&[inputs, options.rules.as_slice()].concat());
     let mut written = Written { files: vec![path.to_owned()], ..Written::default() };
@@ -124,10 +125,10 @@ fn write_beside(
             (written.losses, written.notes) = ([not_understood(model), deck.losses].concat(), deck.notes);
             refuse_losses(&written.losses, rules.name(), options)?;
             outputs.write(path, |out| deck.text.iter().try_for_each(|piece| out.write_all(piece)))?;
-            written.files.extend(write_map(&mut outputs, path, &deck.renamed)?);
-            return outputs.commit().map(|()| written);
+            return commit_with_map(outputs, written, &deck.renamed);
         }
     };
+    let mut changes = Vec::new();
     match format {
         Format::Json => outputs.write(path, |out| json::write(model, out))?,
         Format::Csv => outputs.write(path, |out| csv::write(model, out))?,
@@ -147,22 +148,11 @@ fn write_beside(
             written.losses = [not_understood(model), document.losses].concat();
             refuse_losses(&written.losses, "structure-yaml", options)?;
             outputs.write(path, |out| out.write_all(document.text.as_bytes()))?;
-            written.files.extend(write_map(&mut outputs, path, &document.renumbered)?);
+            changes
+                .extend(document.renumbered.into_iter().map(|(kind, old, new)| (kind, old, new.to_string())));
         }
     }
-    outputs.commit()?;
-    Ok(written)
-}
-
-/// Writes the ids and names that changed, if any did, beside a file.
-fn write_map(
-    outputs: &mut Outputs,
-    beside: &Path,
-    changes: &[(&str, String, impl ToString)],
-) -> Result<Option<PathBuf>, Error> {
-    let map = (!changes.is_empty()).then(|| beside.with_added_extension("ids.csv"));
-    map.iter().try_for_each(|map| outputs.write(map, |out| csv::write_renumbering(changes, out)))?;
-    Ok(map)
+    commit_with_map(outputs, written, &changes)
 }
 
 fn refuse_losses(losses: &[String], format: &str, options: &WriteOptions) -> Result<(), Error> {

@@ -16,6 +16,7 @@
 //! assert_eq!(model.element_count(), 1);
 //! ```
 
+mod axes;
 mod compare;
 mod formulation;
 mod frame;

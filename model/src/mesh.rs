@@ -175,13 +175,13 @@ pub struct ElementDetail {
 #[non_exhaustive]
 pub enum Orientation {
     /// Projected onto a surface element, this is its material's first axis. Where it is within 0.1
-    /// degree of the normal, global Z is projected instead.
+    /// degree of the normal, global Z is projected instead. It is the x of a spring or a solid's material.
     X(Vector),
     /// With the line from the first node to the second as x, this lies in the xy plane.
     Y(Vector),
     /// With the line from the first node to the second as x, this lies in the xz plane.
     Z(Vector),
-    /// The frame's axes at the element. A surface element projects the first.
+    /// The frame's axes at the element. A surface element projects the first, and a member the second.
     Frame(FrameIndex),
 }
 

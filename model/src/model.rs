@@ -116,9 +116,27 @@ impl Model {
         Some(self.frames[frame.row()].axes_at(self.nodes.xyz[node.row()]))
     }
 
-    /// The x, y and z of a line element between its first two nodes, as [`Orientation`] defines them.
-    pub fn member_axes(&self, element: Element<'_>) -> [Vector; 3] {
-        crate::compare::properties::member_axes(self, element)
+    /// For each node, the temperature at which it is free of strain: its initial one, or else the
+    /// reference temperature of the materials that expand. `None` where those do not agree.
+    pub fn unstrained_temperatures(&self) -> Vec<Option<f64>> {
+        let mut all = vec![self.reference_temperature(); self.nodes.len()];
+        for given in &self.initial_temperatures {
+            given.nodes.iter().for_each(|node| all[node.row()] = Some(given.value));
+        }
+        all
+    }
+
+    /// That of the materials that expand, if they agree on it.
+    pub(crate) fn reference_temperature(&self) -> Option<f64> {
+        let expanding = self.materials.iter().filter(|material| material.expansion != [0.0; 3]);
+        let mut all = expanding.map(|material| material.reference_temperature);
+        let first = all.next().unwrap_or(0.0);
+        all.all(|other| other == first).then_some(first)
+    }
+
+    pub(crate) fn materials_of(&self, part: &Part) -> impl Iterator<Item = &Material> {
+        let section = part.section.map_or(&SectionKind::Plain, |section| &self.sections[section.row()].kind);
+        section.materials(part.material).into_iter().map(|material| &self.materials[material.row()])
     }
 
     /// A node as its file would name it: `7`, or `Wheel-1.7` in an instance.

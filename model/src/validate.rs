@@ -211,7 +211,7 @@ impl Checker<'_> {
     }
 
     fn section(&self, kind: &SectionKind) -> Checked {
-        kind.materials().into_iter().try_for_each(|material| self.material(material))?;
+        kind.materials(None).into_iter().try_for_each(|material| self.material(material))?;
         all_finite(kind.values())
     }
 

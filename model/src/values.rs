@@ -27,12 +27,16 @@ impl Material {
 }
 
 impl SectionKind {
-    /// The materials that it names itself.
-    pub(crate) fn materials(&self) -> Vec<MaterialIndex> {
+    /// The materials at work in a part with this section: the part's own, where the section has a
+    /// use for one, then those that the section names.
+    pub fn materials(&self, of_part: Option<MaterialIndex>) -> Vec<MaterialIndex> {
         match self {
             Self::Laminate(laminate) => laminate.plies.iter().map(|ply| ply.material).collect(),
-            Self::Plate(plate) => plate.bending_material.into_iter().chain(plate.shear_material).collect(),
-            _ => Vec::new(),
+            Self::Plate(plate) => {
+                [of_part, plate.bending_material, plate.shear_material].into_iter().flatten().collect()
+            }
+            Self::Spring(_) | Self::Mass { .. } => Vec::new(),
+            _ => Vec::from_iter(of_part),
         }
     }
 

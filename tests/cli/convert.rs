@@ -27,6 +27,33 @@ fn ids_that_fit_survive_and_the_others_are_mapped() {
 }
 
 #[test]
+fn the_map_of_an_earlier_conversion_goes_if_no_id_changes() {
+    let folder = Folder::with("large.inp", sheet(1, 5_000_000_000, 0.0).replace("Skin", "=Skin"));
+    folder.write("small.inp", sheet(1, 1, 0.0));
+    for format in ["abaqus", "json"] {
+        folder.run("convert large.inp b.dat --to abaqus").succeeds();
+        folder.run("convert missing.inp b.dat --to abaqus").fails_with(&["missing.inp"]);
+        assert!(folder.read("b.dat.ids.csv").contains(",'=Skin,"));
+        folder
+            .run(&format!("convert small.inp b.dat --to {format}"))
+            .succeeds()
+            .says(&["b.dat.ids.csv is removed"]);
+        assert!(!folder.path("b.dat.ids.csv").exists());
+    }
+}
+
+#[test]
+fn a_users_own_table_in_the_place_of_the_map_is_kept() {
+    let folder = Folder::with("a.inp", sheet(1, 1, 0.0));
+    for table in ["", "mine\n", "kind,old,new,why\nnode,7,1,welded\n", "kind,old,new\nnode,7,1\nask Sales\n"]
+    {
+        folder.write("b.inp.ids.csv", table);
+        folder.run("convert a.inp b.inp").succeeds().says(&["b.inp.ids.csv does not apply"]);
+        assert_eq!(folder.read("b.inp.ids.csv"), table);
+    }
+}
+
+#[test]
 fn instances_become_one_mesh_with_a_map() {
     let copy = |name, x| format!("*INSTANCE, NAME={name}, PART=P\n{x}, 0, 0\n*END INSTANCE\n");
     let deck =
@@ -188,6 +215,66 @@ fn a_users_rules_write_without_an_output() {
     // The format has no field for a force along x.
     folder.write("c.json", folder.read("a.json").replacen("[0.0,-10000.0,0.0]", "[5.0,-10000.0,0.0]", 1));
     folder.run("convert c.json c.jib --to-rules jib.pfr").fails_with(&["loads as they were"]);
+}
+
+#[test]
+fn a_change_of_form_excuses_only_its_own_topic_when_a_deck_is_read_back() {
+    use ferule::model::*;
+    let folder = Folder::with("jib.pfr", example("jib.pfr"));
+    folder.write("bracket.jib", example("bracket.jib"));
+    let mut options = ferule::ReadOptions::default();
+    options.rules = Some(folder.path("jib.pfr"));
+    let bracket = ferule::read(folder.path("bracket.jib"), &options).unwrap().model;
+    let convert = |change: &dyn Fn(&mut ferule::Model)| {
+        let mut model = bracket.clone();
+        change(&mut model);
+        ferule::write(&model, folder.path("a.json"), &Default::default()).unwrap();
+        folder.run("convert a.json b.jib --to-rules jib.pfr")
+    };
+    let load = |model: &mut Model, load| model.cases[0].loads.push(load);
+    // The format has no field for a force along x, and no card for a body force.
+    let sideways = Load::Nodal { nodes: vec![NodeIndex::new(2)], force: [5.0, 0.0, 0.0], moment: [0.0; 3] };
+    let body = Load::Body { elements: None, force: [0.0, -1e-3, 0.0] };
+    convert(&|model| {
+        model.parameters.push(Parameter { name: "span".into(), value: 4000.0 });
+        load(model, sideways.clone());
+    })
+    .fails_with(&["loads as they were"]);
+    convert(&|model| {
+        model.materials[0].elasticity = Some(Elasticity::Isotropic { young: 2e5, poisson: 0.1, shear: None });
+        load(model, body.clone());
+    })
+    .fails_with(&["properties as they were"]);
+    assert!(!folder.path("b.jib").exists());
+    convert(&|model| load(model, body.clone())).succeeds().says(&["note: loads as they were"]);
+}
+
+#[test]
+fn inherited_notes_and_sets_of_the_formats_own_do_not_stop_a_users_rules() {
+    let rules =
+        r#"<format_description extends="abaqus"><formatInformation format="ours"/></format_description>"#;
+    let folder = Folder::with("ours.pfr", rules);
+    let deck = "GRID,1,,0.,0.,0.\nGRID,2,,9.,0.,0.\nCBAR,1,1,1,2,0.,1.,0.\nPBARL,1,1,,L\n,2.,3.,.1,.1\nMAT1,1,2.+5,,.3\n";
+    folder.write("a.bdf", deck);
+    folder.run("convert a.bdf b.inp --to-rules ours.pfr").succeeds().says(&["note: properties as they were"]);
+}
+
+#[test]
+fn a_vector_that_orients_a_solids_material_is_kept() {
+    use ferule::model::*;
+    let corners: String =
+        (0..8).map(|k| format!("{}, {}, {}, {}\n", k + 1, (k + 1) / 2 % 2, k / 2 % 2, k / 4)).collect();
+    let rest = "*ELEMENT, TYPE=C3D8, ELSET=B\n1, 1, 2, 3, 4, 5, 6, 7, 8\n*SOLID SECTION, ELSET=B, MATERIAL=M\n*MATERIAL, NAME=M\n\
+                *ELASTIC, TYPE=ENGINEERING CONSTANTS\n800., 200., 100., 0., 0., 0., 50., 50.\n50.\n*BOUNDARY\n1, 1, 3\n2, 1, 3\n5, 1, 3\n6, 1, 3\n\
+                *STEP\n*STATIC\n*CLOAD\n3, 2, 1.\n4, 2, 1.\n7, 2, 1.\n8, 2, 1.\n*END STEP\n";
+    let folder = Folder::with("a.inp", format!("*NODE\n{corners}{rest}"));
+    let mut model = read(&folder, "a.inp");
+    model.parts[0].orientation = Some(Orientation::X([0.0, 1.0, 0.0]));
+    for name in ["b.json", "b.inp", "b.k"] {
+        ferule::write(&model, folder.path(name), &Default::default()).unwrap();
+        assert_near(motion(&folder.run(&format!("solve {name} --json")).json(), 0, 7)[1], 4.0 / 800.0, 1e-9);
+    }
+    assert!(folder.run("diff a.inp b.json").stdout.contains("axes differ"));
 }
 
 const COUNTED: &str = r#"<format_description>

@@ -252,6 +252,18 @@ impl Expr {
         });
     }
 
+    /// Whether a condition holds or fails alike while some values vary. `keeps` tells that of its
+    /// operands, below any `not`, `and` and `or`.
+    pub fn keeps_truth(&self, keeps: &impl Fn(&Self) -> bool) -> bool {
+        match self {
+            Self::Not(inner) => inner.keeps_truth(keeps),
+            Self::Binary(Operator::And | Operator::Or, pair) => {
+                pair.iter().all(|part| part.keeps_truth(keeps))
+            }
+            operand => keeps(operand),
+        }
+    }
+
     /// Visits this expression and all inside it.
     pub fn visit(&self, visit: &mut impl FnMut(&Self)) {
         visit(self);

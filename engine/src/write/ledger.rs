@@ -3,7 +3,8 @@
 use super::deck::{Deck, Row};
 use super::rows;
 use crate::draft::Kind;
-use ferule_model::{Family, Label, NodeIndex, SectionKind};
+use ferule_model::{Family, Label, NodeIndex, SectionKind, Topic};
+use std::collections::BTreeSet;
 
 /// The most lines of one level; the rest are only counted.
 const MOST_LINES: usize = 60;
@@ -27,6 +28,23 @@ struct Line {
 pub(crate) struct Tally {
     lines: Vec<Line>,
     places: foldhash::HashMap<(Level, String, Kind), usize>,
+    /// The topics of which something is in another form.
+    pub rewritten: BTreeSet<Topic>,
+}
+
+/// What may differ once a row of a kind is in another form.
+pub(super) fn topics(kind: Kind) -> &'static [Topic] {
+    use Kind::*;
+    match kind {
+        Element => &[Topic::Elements, Topic::Properties],
+        Part | Section | Material => &[Topic::Properties],
+        Group => &[Topic::Groups],
+        Support | NodeAxes => &[Topic::Supports],
+        Equation | Rigid | Average | Joint => &[Topic::Couplings],
+        Force | Pressure | LineLoad | PointLoad | Gravity | BodyForce | Spin | Temperature | Heating
+        | Case | Combination => &[Topic::Loads],
+        _ => &[],
+    }
 }
 
 /// What the model calls a row; empty if nothing.
@@ -147,6 +165,11 @@ impl Ledger {
                 match if account.is_taken { Fate::Facts } else { fate(deck, kind, index, account) } {
                     Fate::Nothing => {}
                     Fate::Gone(level, text) => tally.count(level, text, deck, kind, index),
+                    Fate::Marker => {
+                        let text = "elements that only mark a place are left out".to_owned();
+                        tally.count(Level::Note, text, deck, kind, index);
+                        tally.rewritten.extend([Topic::Elements, Topic::Groups]);
+                    }
                     Fate::Facts => {
                         for (attribute, bit, level, what) in &facts {
                             if account.carried & bit == 0
@@ -177,10 +200,12 @@ impl Ledger {
                     format!("elements of unknown theory are written as {}", run.family.name())
                 }
                 _ => {
+                    tally.rewritten.insert(Topic::Supports);
                     format!("{} is written as {} that is held in its plane", given.name(), run.family.name())
                 }
             };
             tally.count(Level::Note, how, deck, Kind::Element, index);
+            tally.rewritten.insert(Topic::Properties);
         }
     }
 
@@ -232,6 +257,8 @@ enum Fate {
     Nothing,
     /// It may have been written with another row, so its facts decide.
     Facts,
+    /// It only marks a place, and its groups keep its nodes.
+    Marker,
     Gone(Level, String),
 }
 
@@ -258,9 +285,7 @@ fn fate(deck: &Deck<'_>, kind: Kind, index: usize, account: &Account) -> Fate {
         // A name with a point stands for a field of a card.
         Kind::Parameter if deck.model.parameters[index].name.contains('.') => Fate::Nothing,
         Kind::Parameter => note("parameters are written as their values"),
-        Kind::Element if deck.runs[index].family == Family::Marker => {
-            note("elements that only mark a place are left out")
-        }
+        Kind::Element if deck.runs[index].family == Family::Marker => Fate::Marker,
         Kind::Element => {
             let (shape, family) = (deck.element(index.into()).block.shape, deck.runs[index].family.name());
             Fate::Gone(Level::Loss, format!("{{}}: the format has no such {family} of the shape {shape}"))

@@ -24,9 +24,10 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Message, Severity};
 use crate::draft::Kind;
 use crate::language::RuleSet;
 use deck::Deck;
-use ferule_model::{Load, Model, Profile};
+use ferule_model::{Load, Model, Profile, Topic};
 use ledger::{Level, Tally};
 use plan::Plan;
+use std::collections::BTreeSet;
 use walk::Walk;
 
 /// The properties of a beam's outline.
@@ -63,6 +64,8 @@ pub struct Output {
     pub losses: Vec<String>,
     /// What is in it in another form, or is left out without changing an answer.
     pub notes: Vec<String>,
+    /// The topics of which something is in another form, and so need not read back the same.
+    pub rewritten: BTreeSet<Topic>,
     /// The kind, the old id or name, and the new one, of all that is called otherwise.
     pub renamed: Vec<(&'static str, String, String)>,
 }
@@ -123,7 +126,9 @@ fn write(plan: &Plan<'_>, mut deck: Deck<'_>) -> Result<Output, Diagnostic> {
     let spaces = Walk::new(plan, &mut deck).values(Kind::Element, plan.space.as_ref())?;
     deck.number_elements(spaces);
     let traits = Walk::new(plan, &mut deck).values(Kind::Element, plan.parts_by.as_ref())?;
-    deck.arrange_parts(&traits.iter().map(text::rounded).collect::<Vec<_>>());
+    if !traits.is_empty() {
+        deck.arrange_parts(&traits.iter().map(text::rounded).collect::<Vec<_>>());
+    }
     let mut tally = Tally::default();
     let trial = Walk::new(plan, &mut deck).trial()?;
     deck.lower_loads(&|kind, row| trial.is_taken(kind, row), &mut tally);
@@ -137,6 +142,7 @@ fn write(plan: &Plan<'_>, mut deck: Deck<'_>) -> Result<Output, Diagnostic> {
         text,
         losses: tally.lines(Level::Loss),
         notes: tally.lines(Level::Note),
+        rewritten: tally.rewritten,
         renamed: ledger.renamed(&deck),
     })
 }

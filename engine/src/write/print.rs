@@ -6,7 +6,6 @@ use super::pen::Pen;
 use super::reverse::{Binding, Op, Reverse};
 use crate::digits::eight_columns;
 use crate::draft::Kind;
-use crate::formula::syntax::Operator;
 use crate::language::expression::Expr;
 use crate::language::program::{CardItem, Field, Format, Slot};
 use crate::value::Value;
@@ -60,16 +59,8 @@ fn is_uniform(ops: &[Op<'_>], own: &[Slot], ids: &[Slot]) -> bool {
         expr.slots(&mut |slot| ignores &= !own.contains(&slot));
         ignores
     }
-    fn keeps_truth(test: &Expr, own: &[Slot], ids: &[Slot]) -> bool {
-        match test {
-            Expr::Slot(slot) if ids.contains(slot) => true,
-            Expr::Not(inner) => keeps_truth(inner, own, ids),
-            Expr::Binary(Operator::And | Operator::Or, pair) => {
-                pair.iter().all(|part| keeps_truth(part, own, ids))
-            }
-            _ => ignores(test, own),
-        }
-    }
+    let keeps =
+        |operand: &Expr| matches!(operand, Expr::Slot(slot) if ids.contains(slot)) || ignores(operand, own);
     ops.iter().all(|op| match op {
         Op::Card(card) => card
             .items
@@ -78,7 +69,7 @@ fn is_uniform(ops: &[Op<'_>], own: &[Slot], ids: &[Slot]) -> bool {
         Op::Option(option) => option.field.slot.is_none_or(|slot| !own.contains(&slot)),
         Op::Set(_, value) | Op::Push(_, value) => ignores(value, own),
         Op::If(branches) => {
-            branches.iter().all(|(test, ops)| keeps_truth(test, own, ids) && is_uniform(ops, own, ids))
+            branches.iter().all(|(test, ops)| test.keeps_truth(&keeps) && is_uniform(ops, own, ids))
         }
         Op::Each(.., list, ops) => ignores(list, own) && is_uniform(ops, own, ids),
         Op::Repeat(ops, _) => is_uniform(ops, own, ids),

@@ -37,6 +37,12 @@ impl Term {
     pub fn is_own(&self) -> bool {
         self.uses.iter().any(|one| one.is_own)
     }
+
+    /// Whether it reads what a row is called, and nothing else of it.
+    pub fn reads_only_labels(&self) -> bool {
+        !self.uses.is_empty()
+            && self.uses.iter().all(|one| matches!(one.attribute.name, "id" | "name" | "key"))
+    }
 }
 
 /// The names that a step sees.

@@ -1,7 +1,6 @@
 //! Compares supports, couplings and loads by their effect on each node, side and element.
 
 use super::matching::{Matching, sorted};
-use super::properties::member_axes;
 use super::{ONLY_IN, Report, Topic, is_within, label_key, listed};
 use crate::vector::{combine, cross, dot, scale, sub, unit};
 use crate::*;
@@ -143,23 +142,6 @@ impl Place {
     }
 }
 
-/// The temperature without strain, if the materials that expand agree on it.
-fn reference_temperature(model: &Model) -> Option<f64> {
-    let expanding = model.materials.iter().filter(|material| material.expansion != [0.0; 3]);
-    let mut all = expanding.map(|material| material.reference_temperature);
-    let first = all.next().unwrap_or(0.0);
-    all.all(|other| other == first).then_some(first)
-}
-
-/// That of each node.
-fn initial_temperatures(model: &Model) -> Rc<[Option<f64>]> {
-    let mut all = vec![reference_temperature(model); model.nodes.len()];
-    for given in &model.initial_temperatures {
-        given.nodes.iter().for_each(|node| all[node.row()] = Some(given.value));
-    }
-    all.into()
-}
-
 impl Tables<'_> {
     /// Enters values in place of any earlier ones.
     fn set(&mut self, topic: Topic, name: &'static str, place: Place, values: &[f64]) {
@@ -221,7 +203,7 @@ impl Tables<'_> {
             let free = Freedom::ALL.map(|freedom| f64::from(joint.free.contains(freedom)));
             self.set(Topic::Couplings, "joint", Place::Side(nodes), &free);
         }
-        let reference = reference_temperature(model);
+        let reference = model.reference_temperature();
         for temperature in &model.initial_temperatures {
             self.set_temperature("initial temperature", temperature, |_| reference);
         }
@@ -325,7 +307,8 @@ impl Tables<'_> {
                 );
             }
             Load::Temperature(temperature) => {
-                let initial = self.initial.get_or_init(|| initial_temperatures(self.model)).clone();
+                let initial =
+                    self.initial.get_or_init(|| self.model.unstrained_temperatures().into()).clone();
                 self.set_temperature("temperature", temperature, |node| {
                     initial.get(node.row()).copied().flatten()
                 })
@@ -345,7 +328,7 @@ impl Tables<'_> {
         for &index in elements {
             let axes = match axes {
                 LoadAxes::Global => Frame::default().axes,
-                LoadAxes::Local => member_axes(self.model, self.matching.rows[self.which][index.row()]),
+                LoadAxes::Local => self.model.member_axes(self.matching.rows[self.which][index.row()]),
             };
             let place = Place::Stretch(
                 self.matching.element(self.which, index),

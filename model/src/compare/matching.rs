@@ -1,7 +1,7 @@
 //! Pairs the nodes and the elements of two models.
 
 use super::{ONLY_IN, Report, Topic, listed};
-use crate::vector::{add, norm, scale, sub};
+use crate::vector::{add, norm, sub};
 use crate::*;
 use std::collections::HashMap;
 
@@ -129,7 +129,7 @@ impl<'a> Matching<'a> {
         let xyz = &self.models[which].nodes.xyz;
         let mut sums = vec![[0.0; 3]; xyz.len()];
         for element in &self.rows[which] {
-            let centre = centre(self.models[which], *element);
+            let centre = self.models[which].centre(*element);
             for node in element.nodes() {
                 sums[node.row()] = add(sums[node.row()], sub(centre, xyz[node.row()]));
             }
@@ -271,11 +271,6 @@ fn unpaired(partners: &Partners, which: usize, first_count: usize) -> impl Itera
     let mut is_paired = vec![false; [first_count, partners.len()][which]];
     paired(partners).for_each(|(first, second)| is_paired[[first, second][which]] = true);
     (0..is_paired.len()).filter(move |&row| !is_paired[row])
-}
-
-pub(super) fn centre(model: &Model, element: Element<'_>) -> Vector {
-    let sum = element.nodes().iter().fold([0.0; 3], |sum, node| add(sum, model.nodes.xyz[node.row()]));
-    scale(sum, 1.0 / element.nodes().len() as f64)
 }
 
 /// Whether two lists of the same nodes give the same faces, seen from the same side, with the same

@@ -6,7 +6,7 @@
 
 mod actions;
 mod matching;
-pub(crate) mod properties;
+mod properties;
 
 use crate::*;
 use matching::Matching;

@@ -1,9 +1,8 @@
 //! Compares what paired elements are made of, by value and not by the name of a part.
 
-use super::matching::{Matching, centre};
+use super::matching::Matching;
 use super::{Report, Topic, is_close, is_within, label_key, listed};
 use crate::values::Values;
-use crate::vector::{add, cross, dot, norm, scale, sub, unit};
 use crate::*;
 use std::collections::HashMap;
 
@@ -47,16 +46,6 @@ fn section<'a>(model: &'a Model, part: Option<&Part>) -> Option<&'a SectionKind>
     Some(&model.sections[part?.section?.row()].kind)
 }
 
-/// The material of a part, unless it has plies, then those of its section.
-fn materials<'a>(model: &'a Model, part: Option<&Part>) -> Vec<&'a Material> {
-    let section = section(model, part);
-    let stands_alone =
-        matches!(section, Some(SectionKind::Laminate(_) | SectionKind::Spring(_) | SectionKind::Mass { .. }));
-    let own = part.and_then(|part| part.material).filter(|_| !stands_alone);
-    let all = own.into_iter().chain(section.into_iter().flat_map(SectionKind::materials));
-    all.map(|material| &model.materials[material.row()]).collect()
-}
-
 fn part_differences(
     matching: &Matching<'_>,
     parts: [Option<&Part>; 2],
@@ -64,7 +53,8 @@ fn part_differences(
 ) -> Vec<(Topic, &'static str, String)> {
     let mut differences = Vec::new();
     let materials = [0, 1].map(|which| {
-        materials(matching.models[which], parts[which]).iter().flat_map(|m| m.values()).collect()
+        let materials = parts[which].into_iter().flat_map(|part| matching.models[which].materials_of(part));
+        materials.flat_map(Material::values).collect()
     });
     let sections = [0, 1].map(|which| {
         let mut values =
@@ -137,66 +127,20 @@ fn particulars(
     ]
 }
 
-/// A member's z, or the axes of a material that is not isotropic.
+/// A member's z, or the axes of a spring or of a material that is not isotropic.
 fn axes_that_matter(model: &Model, element: Element<'_>, part: Option<&Part>) -> Vec<f64> {
-    let is_directed = |material: &&Material| {
-        matches!(material.elasticity, Some(Elasticity::Orthotropic { .. }))
-            || material.expansion != [material.expansion[0]; 3]
-    };
-    let point = |corner: usize| model.nodes.xyz[element.nodes()[corner].row()];
-    match (element.block.formulation.family, element.block.shape.dimension(), orientation(model, element)) {
-        (Family::Beam, 1, _) => member_axes(model, element)[2].to_vec(),
-        (Family::Spring, _, Some(Orientation::Frame(frame))) => frame_axes(model, element, frame).concat(),
+    match (element.block.formulation.family, element.block.shape.dimension(), model.orientation(element)) {
+        (Family::Beam, 1, _) => model.member_axes(element)[2].to_vec(),
         // That only says that the axes are global, and not those of the nodes.
-        (Family::Spring, _, Some(Orientation::X([1.0, 0.0, 0.0]))) => {
-            let differs = element.nodes().iter().any(|node| model.nodes.frames.contains_key(node));
-            if differs { Frame::default().axes.concat() } else { Vec::new() }
+        (Family::Spring, _, Some(Orientation::X([1.0, 0.0, 0.0])))
+            if !element.nodes().iter().any(|node| model.nodes.frames.contains_key(node)) =>
+        {
+            Vec::new()
         }
-        (Family::Spring, 1, Some(_)) => member_axes(model, element).concat(),
-        (_, 2 | 3, _) if !materials(model, part).iter().any(is_directed) => Vec::new(),
-        (family, 2, given) => {
-            let last = 3 % element.block.shape.linear().node_count();
-            let normal =
-                unit(cross(sub(point(2), point(0)), sub(point(last), point(1)))).unwrap_or([0.0, 0.0, 1.0]);
-            let toward = match given {
-                Some(Orientation::X(x)) => x,
-                Some(Orientation::Frame(frame)) => frame_axes(model, element, frame)[0],
-                None if !matches!(family, Family::Shell | Family::Membrane) => [1.0, 0.0, 0.0],
-                _ => sub(point(1), point(0)),
-            };
-            let x = unit(sub(toward, scale(normal, dot(toward, normal)))).unwrap_or_default();
-            let (sin, cos) = element.detail().map_or(0.0, |detail| detail.angle).to_radians().sin_cos();
-            add(scale(x, cos), scale(cross(normal, x), sin)).to_vec()
-        }
-        (_, 3, Some(Orientation::Frame(frame))) => frame_axes(model, element, frame).concat(),
-        (_, 3, _) => Frame::default().axes.concat(),
+        (Family::Spring, _, Some(_)) => model.material_axes(element).concat(),
+        _ if !part.is_some_and(|part| model.is_anisotropic(part)) => Vec::new(),
+        (_, 2, _) => model.material_axes(element)[0].to_vec(),
+        (_, 3, _) => model.material_axes(element).concat(),
         _ => Vec::new(),
     }
-}
-
-fn orientation(model: &Model, element: Element<'_>) -> Option<Orientation> {
-    element
-        .detail()
-        .and_then(|detail| detail.orientation)
-        .or_else(|| model.parts[element.part()?.row()].orientation)
-}
-
-fn frame_axes(model: &Model, element: Element<'_>, frame: FrameIndex) -> [Vector; 3] {
-    model.frames[frame.row()].axes_at(centre(model, element))
-}
-
-/// The x, y and z of a line element, as [`Orientation`] defines them.
-pub(crate) fn member_axes(model: &Model, element: Element<'_>) -> [Vector; 3] {
-    let [first, second] =
-        [0, 1].map(|end| element.nodes().get(end).map_or([0.0; 3], |node| model.nodes.xyz[node.row()]));
-    let x = unit(sub(second, first)).unwrap_or([1.0, 0.0, 0.0]);
-    let toward_z = match orientation(model, element) {
-        Some(Orientation::Y(y)) => cross(x, y),
-        Some(Orientation::Z(z)) => z,
-        Some(Orientation::Frame(frame)) => frame_axes(model, element, frame)[2],
-        _ if norm(cross(x, [0.0, 0.0, 1.0])) < 1e-6 => [1.0, 0.0, 0.0],
-        _ => [0.0, 0.0, 1.0],
-    };
-    let y = unit(cross(toward_z, x)).unwrap_or_default();
-    [x, y, cross(x, y)]
 }

@@ -3,7 +3,6 @@
 use super::pattern::{Found, Hole, MOST_VALUES, Pattern, is_numeric};
 use super::{Element, Loop, Makes, Stencil};
 use crate::draft::Kind;
-use crate::formula::syntax::Operator;
 use crate::language::expression::{Expr, Question};
 use crate::language::keywords::{Sign, in_word};
 use crate::language::program::*;
@@ -99,19 +98,15 @@ impl Free<'_> {
 
     /// Whether a condition does. Whole numbers in holes are never zero.
     fn keeps_truth(&self, test: &Expr) -> bool {
-        match test {
-            _ if self.keeps(test) => true,
+        test.keeps_truth(&|operand| match operand {
+            _ if self.keeps(operand) => true,
             Expr::Slot(slot) => !self.values[*slot].items().iter().any(|item| matches!(item, Value::Real(_))),
-            Expr::Not(inner) => self.keeps_truth(inner),
-            Expr::Binary(Operator::And | Operator::Or, pair) => {
-                pair.iter().all(|part| self.keeps_truth(part))
-            }
             Expr::List(parts) => parts.iter().all(|part| self.keeps_truth(part)),
             Expr::Index(pair) => {
                 matches!(pair[0], Expr::Slot(_)) && self.keeps_truth(&pair[0]) && self.keeps(&pair[1])
             }
             _ => false,
-        }
+        })
     }
 }
 

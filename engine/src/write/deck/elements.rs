@@ -3,7 +3,7 @@
 use super::{Deck, Row, keys};
 use crate::draft::spelling::Spelling;
 use crate::value::Value;
-use ferule_model::vector::{add, cross, dot, scale, sub, unit};
+use ferule_model::vector::cross;
 use ferule_model::*;
 use std::sync::Arc;
 
@@ -39,18 +39,21 @@ impl<'m> Deck<'m> {
     }
 
     pub(super) fn arrange_runs(&mut self, are_single: bool) {
-        let directed: Vec<bool> = self.model.parts.iter().map(|part| self.is_directed(part)).collect();
+        let directed: Vec<bool> =
+            self.model.parts.iter().map(|part| self.model.is_anisotropic(part)).collect();
         let mut first = 0;
         for (index, block) in self.model.blocks.iter().enumerate() {
             let (family, from) = (self.family_of(block), self.runs.len());
             let all_differ =
                 are_single || matches!(family, Family::Beam | Family::PlaneBeam | Family::Spring);
-            // The axes of a surface's material depend on its plane, and those of a round frame on the place.
+            // The axes of a surface's material depend on its plane, those of a round frame on the place,
+            // and those that a y or z gives on the first edge.
             let is_uniform = |part: &Part| match part.orientation {
                 _ if block.shape.dimension() == 2 => false,
                 Some(Orientation::Frame(frame)) => {
                     self.model.frames[frame.row()].kind == FrameKind::Rectangular
                 }
+                Some(Orientation::Y(_) | Orientation::Z(_)) => false,
                 _ => true,
             };
             let mut is_open = false;
@@ -97,6 +100,7 @@ impl<'m> Deck<'m> {
             has_changed |= lower != run.shape;
             (run.shape, run.spelling) = (lower, None);
         }
+        self.find_section_shapes();
         has_changed
     }
 
@@ -136,86 +140,32 @@ impl<'m> Deck<'m> {
         self.runs[self.run_of(element)].spelling.is_some()
     }
 
-    /// Whether a part's answer depends on the axes of its material.
-    fn is_directed(&self, part: &Part) -> bool {
-        let has_axes = |index: MaterialIndex| {
-            let material = &self.model.materials[index.row()];
-            matches!(material.elasticity, Some(Elasticity::Orthotropic { .. }))
-                || material.expansion != [material.expansion[0]; 3]
-        };
-        match part.section.map(|section| &self.model.sections[section.row()].kind) {
-            Some(SectionKind::Laminate(laminate)) => laminate.plies.iter().any(|ply| has_axes(ply.material)),
-            Some(SectionKind::Plate(plate)) => [part.material, plate.bending_material, plate.shear_material]
-                .into_iter()
-                .flatten()
-                .any(has_axes),
-            _ => part.material.is_some_and(has_axes),
-        }
-    }
-
-    pub fn orientation(&self, element: Element<'_>) -> Option<Orientation> {
-        let own = element.detail().and_then(|detail| detail.orientation);
-        own.or_else(|| self.model.parts[element.part()?.row()].orientation)
-    }
-
     pub fn corners(&self, element: Element<'_>) -> Vec<Vector> {
         let count = element.block.shape.linear().node_count();
         element.nodes()[..count].iter().map(|node| self.model.nodes.xyz[node.row()]).collect()
     }
 
-    pub fn normal(&self, element: Element<'_>) -> Vector {
-        let at = self.corners(element);
-        unit(cross(sub(at[2], at[0]), sub(at[3 % at.len()], at[1]))).unwrap_or([0.0, 0.0, 1.0])
-    }
-
-    /// The axes of a line element, or of a spring, which without an orientation has the global ones.
+    /// The axes of a line element or a spring.
     pub fn member_axes(&self, element: Element<'_>) -> [Vector; 3] {
         let axes = self.model.member_axes(element);
-        match (element.block.formulation.family, self.orientation(element)) {
-            (Family::PlaneBeam, _) => [axes[0], cross([0.0, 0.0, 1.0], axes[0]), [0.0, 0.0, 1.0]],
-            (Family::Spring, Some(Orientation::Frame(frame))) => self.axes_at(element, frame),
-            (Family::Spring, None | Some(Orientation::X([1.0, 0.0, 0.0]))) => Frame::default().axes,
+        match element.block.formulation.family {
+            Family::PlaneBeam => [axes[0], cross([0.0, 0.0, 1.0], axes[0]), [0.0, 0.0, 1.0]],
+            Family::Spring => self.model.material_axes(element),
             _ => axes,
         }
     }
 
-    fn axes_at(&self, element: Element<'_>, frame: FrameIndex) -> [Vector; 3] {
-        let corners = self.corners(element);
-        let centre = scale(corners.iter().copied().fold([0.0; 3], add), 1.0 / corners.len() as f64);
-        self.model.frames[frame.row()].axes_at(centre)
-    }
-
-    /// The first two axes of an element's material at its centre, where they matter.
-    pub fn material_axes(&self, element: Element<'_>) -> Option<[Vector; 2]> {
-        let dimension = element.block.shape.dimension();
-        if dimension < 2 || !self.is_directed(&self.model.parts[element.part()?.row()]) {
-            return None;
-        }
-        let is_sheet =
-            matches!(element.block.formulation.family, Family::Shell | Family::Membrane | Family::ShearPanel);
-        let (corners, global) = (self.corners(element), Frame::default().axes);
-        let [x, y, _] = match self.orientation(element) {
-            Some(Orientation::Frame(frame)) => self.axes_at(element, frame),
-            Some(Orientation::X(x)) if dimension == 2 => [x; 3],
-            _ if is_sheet => [sub(corners[1], corners[0]); 3],
-            _ => global,
-        };
-        if dimension == 3 {
-            return Some([x, y]);
-        }
-        let normal = self.normal(element);
-        let is_upright = unit(x).is_none_or(|x| dot(x, normal).abs() > 0.1f64.to_radians().cos());
-        let toward = if is_upright { global[2] } else { x };
-        let x = unit(sub(toward, scale(normal, dot(toward, normal))))?;
-        let (sin, cos) = element.detail().map_or(0.0, |detail| detail.angle).to_radians().sin_cos();
-        let x = add(scale(x, cos), scale(cross(normal, x), sin));
-        Some([x, cross(normal, x)])
+    /// The axes of a continuum's material, where they matter.
+    pub fn material_axes(&self, element: Element<'_>) -> Option<[Vector; 3]> {
+        let matters = element.block.shape.dimension() > 1
+            && self.model.is_anisotropic(&self.model.parts[element.part()?.row()]);
+        matters.then(|| self.model.material_axes(element))
     }
 
     /// The frame that alone gives the axes of a run's material or spring, if the format has its kind.
     pub(super) fn material_frame(&self, run: usize) -> Option<usize> {
         let element = self.element(run.into());
-        let Orientation::Frame(frame) = self.orientation(element)? else { return None };
+        let Orientation::Frame(frame) = self.model.orientation(element)? else { return None };
         let matters = self.runs[run].family == Family::Spring || self.material_axes(element).is_some();
         let is_turned = element.detail().is_some_and(|detail| detail.angle != 0.0);
         (matters && !is_turned && self.can_write(&self.frames[frame.row()])).then_some(frame.row())

@@ -132,19 +132,17 @@ impl<'m> Deck<'m> {
         if !is_heated && model.initial_temperatures.is_empty() {
             return;
         }
-        let expanding = model.materials.iter().filter(|material| material.expansion != [0.0; 3]);
-        let references: Vec<f64> = expanding.map(|material| material.reference_temperature).collect();
-        let are_alike = references.windows(2).all(|pair| pair[0] == pair[1]);
-        let overlaid = |mut values: Vec<Option<f64>>, layers: &mut dyn Iterator<Item = &NodeTemperature>| {
-            layers
-                .for_each(|layer| layer.nodes.iter().for_each(|node| values[node.row()] = Some(layer.value)));
+        let initial = model.unstrained_temperatures();
+        let overlaid = |case: &'m Case| {
+            let mut values = initial.clone();
+            for layer in given(case) {
+                layer.nodes.iter().for_each(|node| values[node.row()] = Some(layer.value));
+            }
             values
         };
-        let usual = are_alike.then(|| references.first().copied().unwrap_or(0.0));
-        let initial = overlaid(vec![usual; model.nodes.len()], &mut model.initial_temperatures.iter());
         self.has_absorbed_references = initial.iter().all(Option::is_some);
         let heated = model.cases.iter().enumerate().filter(|(_, case)| given(case).next().is_some());
-        let cases = heated.map(|(row, case)| (Some(row), overlaid(initial.clone(), &mut given(case))));
+        let cases = heated.map(|(row, case)| (Some(row), overlaid(case)));
         for (case, values) in [(None, initial.clone())].into_iter().chain(cases) {
             let keyed = values.iter().zip(&initial).enumerate().filter_map(|(row, (value, initial))| {
                 let value = (*value)?;
@@ -205,6 +203,7 @@ impl<'m> Deck<'m> {
             match self.mechanics.nodal_forces(self.model, &loads) {
                 Some(nodal) => {
                     forces.entry(case).or_default().extend(nodal);
+                    tally.rewritten.insert(Topic::Loads);
                     tally.say(level, match level {
                         Level::Note => format!("some {what} are written as the forces on nodes that do the same work"),
                         Level::Loss => format!("{what} as such: forces on nodes give the same displacements, but other stresses"),

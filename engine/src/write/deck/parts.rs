@@ -116,13 +116,18 @@ impl Deck<'_> {
             ));
             self.sections.push(SectionRow { kind, family, part, properties, shapes: Vec::new() });
         }
+        self.find_section_shapes();
+        self.name_rows(Kind::Section, labels, &[]);
+        self.name_parts(&[]);
+        self.find_material_users();
+    }
+
+    pub(super) fn find_section_shapes(&mut self) {
+        self.sections.iter_mut().for_each(|section| section.shapes.clear());
         for run in &self.runs {
             let (shapes, shape) = (&mut self.sections[self.parts[run.part].section].shapes, run.shape);
             shapes.extend((!shapes.contains(&shape)).then_some(shape));
         }
-        self.name_rows(Kind::Section, labels, &[]);
-        self.name_parts(&[]);
-        self.find_material_users();
     }
 
     pub(super) fn name_parts(&mut self, reserved: &[&str]) {
@@ -134,15 +139,7 @@ impl Deck<'_> {
     fn find_material_users(&mut self) {
         self.material_users = vec![Vec::new(); self.model.materials.len()];
         for part in &self.parts {
-            let materials = match &self.sections[part.section].kind {
-                SectionKind::Laminate(laminate) => laminate.plies.iter().map(|ply| ply.material).collect(),
-                SectionKind::Plate(plate) => [part.material, plate.bending_material, plate.shear_material]
-                    .into_iter()
-                    .flatten()
-                    .collect(),
-                _ => Vec::from_iter(part.material),
-            };
-            for material in materials {
+            for material in self.sections[part.section].kind.materials(part.material) {
                 let users = &mut self.material_users[material.row()];
                 users.extend((!users.contains(&part.family)).then_some(part.family));
             }

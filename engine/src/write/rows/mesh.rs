@@ -42,7 +42,7 @@ fn has_axes(deck: &Deck<'_>, row: Row) -> bool {
     match deck.runs[row.index].family {
         Family::Beam | Family::PlaneBeam => true,
         Family::Spring => {
-            deck.orientation(deck.element(row)).is_some()
+            deck.model.orientation(deck.element(row)).is_some()
                 && !matches!(section(deck, row), SectionKind::Spring(Spring::Axial(_)))
         }
         _ => false,
@@ -57,7 +57,7 @@ fn member_axis(deck: &Deck<'_>, row: Row, axis: usize) -> Option<Vector> {
 fn toward(deck: &Deck<'_>, row: Row, axis: usize) -> Option<Vector> {
     let element = deck.element(row);
     let exact = member_axis(deck, row, axis)?;
-    Some(match (deck.orientation(element), axis) {
+    Some(match (deck.model.orientation(element), axis) {
         _ if element.block.formulation.family == Family::PlaneBeam => exact,
         (Some(Orientation::Y(given)), 1) | (Some(Orientation::Z(given)), 2) => given,
         _ => exact,
@@ -82,7 +82,7 @@ fn arms(deck: &Deck<'_>, row: Row) -> Vec<Vector> {
 fn normal_offset(deck: &Deck<'_>, row: Row) -> Option<f64> {
     let element = deck.element(row);
     let offsets = &element.detail().filter(|_| element.block.shape.dimension() == 2)?.offsets;
-    let (first, normal) = (*offsets.first()?, deck.normal(element));
+    let (first, normal) = (*offsets.first()?, deck.model.material_axes(element)[2]);
     let along = dot(first, normal);
     offsets.iter().all(|&arm| norm(sub(arm, scale(normal, along))) <= 1e-9 * along.abs()).then_some(along)
 }
@@ -90,25 +90,26 @@ fn normal_offset(deck: &Deck<'_>, row: Row) -> Option<f64> {
 /// From the first edge of a surface to its material's first axis, in degrees.
 fn angle(deck: &Deck<'_>, row: Row) -> Option<f64> {
     let element = deck.element(row);
-    let [x, _] = deck.material_axes(element).filter(|_| element.block.shape.dimension() == 2)?;
+    let [x, _, normal] = deck.material_axes(element).filter(|_| element.block.shape.dimension() == 2)?;
     let is_sheet = matches!(element.block.formulation.family, Family::Shell | Family::Membrane);
-    if is_sheet && deck.orientation(element).is_none() {
+    if is_sheet && deck.model.orientation(element).is_none() {
         return nonzero(element.detail()?.angle);
     }
     let corners = deck.corners(element);
     let edge = sub(corners[1], corners[0]);
-    let degrees = dot(cross(edge, x), deck.normal(element)).atan2(dot(edge, x)).to_degrees();
+    let degrees = dot(cross(edge, x), normal).atan2(dot(edge, x)).to_degrees();
     nonzero((degrees * 1e11).round() / 1e11)
 }
 
 fn material_axes(deck: &Deck<'_>, row: Row) -> Option<Vec<f64>> {
-    Some(deck.material_axes(deck.element(row))?.map(tidy).concat())
+    Some(deck.material_axes(deck.element(row))?.map(tidy)[..2].concat())
 }
 
 fn projected_axis(deck: &Deck<'_>, row: Row) -> Option<Vector> {
     let element = deck.element(row);
-    deck.material_axes(element).filter(|_| element.detail().is_none_or(|detail| detail.angle == 0.0))?;
-    if let Orientation::X(x) = deck.orientation(element)? { Some(x) } else { None }
+    let is_turned = element.detail().is_some_and(|detail| detail.angle != 0.0);
+    deck.material_axes(element).filter(|_| element.block.shape.dimension() == 2 && !is_turned)?;
+    if let Orientation::X(x) = deck.model.orientation(element)? { Some(x) } else { None }
 }
 
 pub(super) const ELEMENT: &[Attribute] = attributes! {

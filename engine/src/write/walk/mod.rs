@@ -5,7 +5,7 @@ mod entries;
 use super::cells::{Changes, Style, Unfit};
 use super::deck::{Deck, Row};
 use super::fault;
-use super::ledger::{Ledger, Level, Tally};
+use super::ledger::{Ledger, Level, Tally, topics};
 use super::page::Page;
 use super::plan::{Action, Located, Plan, Step, Template};
 use super::terms::{Term, Use};
@@ -231,6 +231,9 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
                     );
                 }
                 self.tally.count(*level, text, self.deck, kind, row.index);
+                if *level == Level::Note && !step.when.as_ref().is_some_and(Term::reads_only_labels) {
+                    self.tally.rewritten.extend(topics(kind));
+                }
             }
         }
         Ok(true)

@@ -1,0 +1,19 @@
+//! What the solver does for a writer of decks.
+
+use ferule_engine::{BeamProperties, Mechanics};
+use ferule_model::{Load, Model, Profile};
+use ferule_solver::ProfileProperties;
+
+pub(crate) struct Solver;
+
+impl Mechanics for Solver {
+    fn beam_properties(&self, profile: Profile) -> Option<BeamProperties> {
+        let ProfileProperties { area, iy, iz, iyz, torsion, shear_area, centroid, .. } =
+            ProfileProperties::of(profile).ok()?;
+        Some(BeamProperties { area, inertia: [iy, iz, iyz], torsion, shear_areas: shear_area, centroid })
+    }
+
+    fn nodal_forces(&self, model: &Model, loads: &[Load]) -> Option<Vec<Load>> {
+        ferule_solver::nodal_forces(model, loads).ok()
+    }
+}
