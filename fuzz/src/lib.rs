@@ -1,9 +1,24 @@
 //! What the fuzz targets share. Any input may be refused; none may panic, hang or give an invalid model.
 
-use ferule_engine::{Change, Diagnostics, Draft, Limits, Reading, RuleSet, Severity, Source, Sources};
+use ferule_engine::{
+    Catalogue, Change, Diagnostics, Draft, Limits, Reading, Resolved, RuleSet, Severity, Source, Sources,
+};
 use ferule_formats::{json, yaml};
 use ferule_model::Model;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
+
+/// The shipped rule files.
+pub static FORMATS: LazyLock<Vec<RuleSet>> = LazyLock::new(|| {
+    let catalogue = Catalogue::new(ferule_rules::SHIPPED, &[]);
+    catalogue.formats().map(|format| catalogue.load(format).expect("a sound rule file")).collect()
+});
+
+/// The format that the first line names, and the rest.
+pub fn split_format(input: &[u8]) -> Option<(&'static RuleSet, &[u8])> {
+    FORMATS
+        .iter()
+        .find_map(|rules| Some((rules, input.strip_prefix(rules.name().as_bytes())?.strip_prefix(b"\n")?)))
+}
 
 /// Limits so low that reaching one is quick. No file is ever included.
 pub fn limits() -> Limits {
@@ -19,10 +34,10 @@ pub fn limits() -> Limits {
 }
 
 /// An empty draft over one file.
-pub fn open(bytes: &[u8]) -> Option<(Draft, Arc<Source>)> {
+pub fn open(bytes: &[u8], limits: Limits) -> Option<(Draft, Arc<Source>)> {
     let mut sources = Sources::default();
-    let source = sources.add("input".as_ref(), bytes.to_vec(), &limits()).ok()?;
-    Some((Draft::new(sources, limits()), source))
+    let source = sources.add("input".as_ref(), bytes.to_vec(), &limits).ok()?;
+    Some((Draft::new(sources, limits), source))
 }
 
 /// Words every message, and says whether the mesh is sound.
@@ -41,21 +56,85 @@ pub fn exercise(model: &Model) {
     yaml::write(model, yaml::Style::Flow);
 }
 
-/// Reads a deck, resolves it and moves its nodes.
+/// What reading a file gave.
+#[derive(Debug, PartialEq)]
+pub struct Outcome {
+    pub model: Model,
+    pub messages: Vec<String>,
+    pub is_mesh_sound: bool,
+    pub has_faults: bool,
+}
+
+impl Outcome {
+    /// `plodding` leaves every record to its rule, and none to a stencil.
+    pub fn deck(rules: &RuleSet, bytes: &[u8], limits: Limits, plodding: bool) -> Option<Self> {
+        let ((draft, source), mut reading) = (open(bytes, limits)?, Reading::default());
+        reading.plodding = plodding;
+        Some(Self::of(&rules.read(draft, &[source], &reading)))
+    }
+
+    pub fn yaml(bytes: &[u8], limits: Limits) -> Option<Self> {
+        let (mut draft, source) = open(bytes, limits)?;
+        yaml::read(&mut draft, &source, None);
+        Some(Self::of(&draft))
+    }
+
+    fn of(draft: &Draft) -> Self {
+        let Resolved { model, diagnostics, .. } = draft.resolve(&[]);
+        Self {
+            model,
+            messages: diagnostics.iter().map(|found| found.locate(&draft.sources).to_string()).collect(),
+            is_mesh_sound: diagnostics.count(Severity::Mesh) == 0,
+            has_faults: diagnostics.has_faults(),
+        }
+    }
+}
+
+/// Reads a deck with stencils and without, which must give the same, and edits it.
 pub fn read_deck(rules: &RuleSet, bytes: &[u8]) {
-    let Some((draft, source)) = open(bytes) else { return };
+    let [Some(fast), Some(slow)] =
+        [false, true].map(|plodding| Outcome::deck(rules, bytes, limits(), plodding))
+    else {
+        return;
+    };
+    assert_eq!(fast.messages, slow.messages, "stencils change the messages");
+    if fast.is_mesh_sound {
+        exercise(&fast.model);
+        assert!(fast == slow, "stencils change the model");
+        edit(rules, bytes);
+    }
+}
+
+/// Moves the nodes of a deck. Unless that is refused, the deck must then read with a sound mesh,
+/// and have its nodes where they were put if there was no warning.
+pub fn edit(rules: &RuleSet, bytes: &[u8]) {
+    let Some((draft, source)) = open(bytes, limits()) else { return };
     let (draft, mut sites) =
         rules.read_for_editing(draft, std::slice::from_ref(&source), &Reading::default());
-    let resolved = draft.resolve(&[]);
-    if !judge(&resolved.diagnostics, &draft.sources) {
+    let Resolved { model, origins, diagnostics, .. } = &draft.resolve(&[]);
+    if !judge(diagnostics, &draft.sources) {
         return;
     }
-    let (model, origins) = (&resolved.model, &resolved.origins);
-    exercise(model);
-    let xyz: Vec<_> = model.nodes.xyz.iter().map(|point| point.map(|value| value + 0.3)).collect();
+    let xyz: Vec<_> = model.nodes.xyz.iter().map(|point| point.map(|value| value + 0.25)).collect();
     let change = Change { model, origins, xyz: &xyz, is_exact: false, overrides: &[] };
-    let rewrite = rules.rewrite(&draft.sources, &mut sites, &change);
-    if judge(&rewrite.diagnostics, &draft.sources) {
-        rewrite.write(&source, &mut Vec::new()).ok();
+    let (rewrite, mut text) = (rules.rewrite(&draft.sources, &mut sites, &change), Vec::new());
+    judge(&rewrite.diagnostics, &draft.sources);
+    if rewrite.diagnostics.has_faults() || rewrite.write(&source, &mut text).is_err() {
+        return;
+    }
+    // Numbers may have made a line longer.
+    let mut limits = limits();
+    limits.line_length *= 2;
+    let copy = Outcome::deck(rules, &text, limits, false).expect("text");
+    assert!(copy.is_mesh_sound, "the edited deck does not read: {}", copy.messages.join("\n"));
+    assert!(copy.model.nodes.id == model.nodes.id, "the edited deck has other nodes");
+    // Frames that stand on nodes take further rounds.
+    if rewrite.diagnostics.iter().next().is_none() && !draft.has_frames_on_nodes() {
+        let wanted = xyz.as_flattened();
+        let sizes = wanted.iter().chain(model.frames.iter().flat_map(|frame| &frame.origin));
+        let reach = 1e-6 * sizes.fold(1.0, |largest: f64, value| largest.max(value.abs()));
+        for (found, wanted) in copy.model.nodes.xyz.as_flattened().iter().zip(wanted) {
+            assert!((found - wanted).abs() <= reach, "the edited deck has {found} for {wanted}");
+        }
     }
 }

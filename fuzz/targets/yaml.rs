@@ -2,10 +2,6 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((mut draft, source)) = ferule_fuzz::open(input) else { return };
-    ferule_formats::yaml::read(&mut draft, &source, None);
-    let resolved = draft.resolve(&[]);
-    if ferule_fuzz::judge(&resolved.diagnostics, &draft.sources) {
-        ferule_fuzz::exercise(&resolved.model);
-    }
+    let read = ferule_fuzz::Outcome::yaml(input, ferule_fuzz::limits());
+    read.iter().filter(|read| read.is_mesh_sound).for_each(|read| ferule_fuzz::exercise(&read.model));
 });
