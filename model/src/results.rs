@@ -34,6 +34,8 @@ pub struct Effort {
     pub recovery: Duration,
     /// The number of entries in the factor's triangle.
     pub factor_entries: usize,
+    /// Whether a factor was held in single precision. The results are in double precision either way.
+    pub single_precision: bool,
 }
 
 /// A message about a model, with what it concerns so that a reader can add the file and line.

@@ -188,4 +188,9 @@ fn say_timing(solution: &Solution) {
         terminal::say(format_args!("{phase:<14} {:.3} s", time.as_secs_f64()));
     }
     terminal::say(format_args!("{:<14} {} entries", "factor", effort.factor_entries));
+    terminal::say(format_args!(
+        "{:<14} {}",
+        "precision",
+        if effort.single_precision { "single" } else { "double" }
+    ));
 }

@@ -85,6 +85,10 @@ impl Factor {
         }
     }
 
+    pub fn is_single(&self) -> bool {
+        matches!(self.numbers, Numbers::Single(_))
+    }
+
     /// Replaces forces on the free unknowns with their motion. `matrix` is the one that was factorized.
     pub fn solve(&self, matrix: &Stiffness, forces: &mut [f64]) {
         let panels = &self.panels;

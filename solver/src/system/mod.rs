@@ -104,6 +104,7 @@ impl<'a> Assembled<'a> {
         let panels = Panels::new(&numbering, &graph)?;
         let precision = Precision::fastest(&panels, numbering.free, cases);
         let factor = Factor::new(&matrix, panels, precision)?;
+        effort.single_precision |= factor.is_single();
         effort.factorization += start.elapsed();
         Ok(System { structure, numbering, loose, matrix, scales, factor })
     }

@@ -1,6 +1,6 @@
 //! The order of elimination that keeps the factor small. The graph has a vertex for each node.
 
-use super::dissection::by_planes;
+use super::dissection::Cutter;
 use super::lists::Lists;
 use crate::Ordering;
 use feral_metis::CscPattern;
@@ -10,6 +10,11 @@ use ferule_model::Vector;
 const TINY: usize = 24;
 /// Below this many operations, dissecting would take longer than it saves.
 const CHEAP: f64 = 1e9;
+/// From this many vertices on, the orders are sought side by side.
+const LARGE: usize = 10_000;
+/// Dissecting the graph takes as long as a quarter of so many operations for each of its edges. In a
+/// layered mesh it seldom saves a quarter on planes, so it is tried only for a costlier factor.
+const LAYERED: f64 = 2e5;
 
 pub(super) struct Order {
     /// The vertices, the first to be eliminated first.
@@ -44,6 +49,13 @@ pub(super) fn order(graph: &Lists<u32>, sizes: &[usize], places: &[Vector], meth
     if count < TINY {
         return natural();
     }
+    let cutter = Cutter::new(graph, places);
+    let planes = || analyse(graph, sizes, cutter.order());
+    let by_layers = (method == Ordering::Best && count > LARGE && cutter.is_layered()).then(planes);
+    let by_layers = match by_layers {
+        Some(order) if order.operations < LAYERED * graph.items.len() as f64 => return order,
+        costly => costly,
+    };
     let (mut starts, mut rows) = (vec![0], Vec::new());
     for vertex in 0..count {
         rows.extend(
@@ -54,11 +66,11 @@ pub(super) fn order(graph: &Lists<u32>, sizes: &[usize], places: &[Vector], meth
     let Some(pattern) = CscPattern::new(count, &starts, &rows) else { return natural() };
     let minimum_degree = || feral_amd::amd_order(&pattern).map(|order| analyse(graph, sizes, order)).ok();
     let dissection = || feral_metis::metis_order(&pattern).map(|order| analyse(graph, sizes, order)).ok();
-    let planes = || Some(analyse(graph, sizes, by_planes(graph, places)));
+    let planes = || by_layers.or_else(|| Some(planes()));
     let candidates = match method {
         Ordering::MinimumDegree => [minimum_degree(), None, None],
         Ordering::NestedDissection => [dissection(), planes(), None],
-        Ordering::Best if count > 10_000 => {
+        Ordering::Best if count > LARGE => {
             let (by_graph, (by_place, by_degree)) =
                 rayon::join(dissection, || rayon::join(planes, minimum_degree));
             [by_graph, by_place, by_degree]

@@ -286,6 +286,51 @@ fn a_pressure_becomes_the_textbook_nodal_forces_of_a_quadratic_face() {
     }
 }
 
+/// Large enough to be cut by planes alone and factorized in single precision.
+fn bulky_block() -> Builder {
+    Builder::new(isotropic(200.0, 0.25), SectionKind::Plain).grid(full(Hex8, Solid), &[22, 21, 21], |p| p)
+}
+
+#[test]
+fn a_bulky_solid_has_every_digit_of_the_exact_answer_on_any_number_of_threads() {
+    let mut model = bulky_block();
+    ["1", "2", "3"].into_iter().enumerate().for_each(|(axis, held)| model.hold(held, |p| p[axis] == 0.0));
+    model.traction(2, [10.0, 0.0, 0.0], |p| near(p[0], 1.0));
+    let [one, many] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let mut solution = pool.install(|| model.solution());
+        assert!(solution.effort.single_precision && solution.warnings.is_empty());
+        solution.cases.remove(0).displacement
+    });
+    assert_eq!(one, many);
+    for (motion, place) in one.iter().zip(&model.0.nodes.xyz) {
+        let strains = [0.05, -0.0125, -0.0125];
+        (0..3).for_each(|axis| assert!((motion[axis] - strains[axis] * place[axis]).abs() < 1e-13));
+    }
+}
+
+#[test]
+fn a_bulky_solid_that_can_slide_is_still_found_to_be_a_mechanism() {
+    let mut model = bulky_block();
+    ["1", "2"].into_iter().enumerate().for_each(|(axis, held)| model.hold(held, |p| p[axis] == 0.0));
+    model.traction(2, [10.0, 0.0, 0.0], |p| near(p[0], 1.0));
+    let solution = model.solution();
+    assert!(solution.warnings[0].text.contains("mechanism that no load moves"), "{:?}", solution.warnings);
+    close(solution.cases[0].displacement[model.at([1.0; 3])][0], 0.05, 1e-10);
+    assert!(!solution.effort.single_precision);
+}
+
+#[test]
+fn a_bulky_solid_that_is_nearly_incompressible_keeps_its_answer() {
+    for poisson in [0.4999, 0.499_999] {
+        let mut model = bulky_block();
+        model.0.materials[0] = isotropic(200.0, poisson);
+        ["1", "2", "3"].into_iter().enumerate().for_each(|(axis, held)| model.hold(held, |p| p[axis] == 0.0));
+        model.traction(2, [10.0, 0.0, 0.0], |p| near(p[0], 1.0));
+        close(model.solution().cases[0].displacement[model.at([1.0; 3])][1], -0.05 * poisson, 1e-7);
+    }
+}
+
 #[test]
 fn the_order_of_the_equations_and_the_number_of_threads_change_nothing() {
     let mut model =
