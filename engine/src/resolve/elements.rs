@@ -9,26 +9,23 @@ use crate::draft::{Kind, ScopeId};
 use crate::source::Position;
 use ferule_model::{Block, ElementId, ElementIndex, MaterialIndex, NodeIndex, Part, PartIndex, SectionIndex};
 use rayon::prelude::*;
-use std::collections::BTreeMap;
 
 fn block_key(placed: &Placed<'_, ElementRun>) -> impl Ord + use<> {
     (placed.run.header.spelling.shape, placed.run.header.formulation)
+}
+
+/// The order in which the model holds some runs.
+pub(super) fn by_block(runs: &[Placed<'_, ElementRun>]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..runs.len()).collect();
+    order.sort_by_key(|&run| (block_key(&runs[run]), runs[run].scope));
+    order
 }
 
 impl<'a> Resolver<'a> {
     pub(super) fn elements(&mut self) {
         let mut runs = std::mem::take(&mut self.element_runs);
         let parts: Vec<Vec<_>> = runs.iter().map(|placed| self.parts_of_run(placed)).collect();
-        let mut order: Vec<usize> = (0..runs.len()).collect();
-        order.sort_by_key(|&run| (block_key(&runs[run]), runs[run].scope));
-        let mut count = 0;
-        self.origins.elements.reserve(runs.iter().map(|placed| placed.run.id.len()).sum());
-        for &run in &order {
-            runs[run].first = count;
-            count += runs[run].run.id.len() as u32;
-            self.origins.elements.append(&runs[run].run.position);
-        }
-        self.index_elements(&runs);
+        let order = by_block(&runs);
         for members in order.chunk_by(|&a, &b| block_key(&runs[a]) == block_key(&runs[b])) {
             let members: Vec<_> = members.iter().map(|&run| (&runs[run], &parts[run][..])).collect();
             let block = self.block(&members);
@@ -36,29 +33,6 @@ impl<'a> Resolver<'a> {
         }
         runs.sort_by_key(|placed| placed.first);
         self.element_runs = runs;
-    }
-
-    fn index_elements(&mut self, runs: &[Placed<'_, ElementRun>]) {
-        let mut spaces: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for placed in runs {
-            spaces
-                .entry((placed.scope, placed.run.header.space.clone()))
-                .or_default()
-                .push((&placed.run.id, placed.first));
-        }
-        for ((scope, space), columns) in spaces {
-            let mut repeats = Vec::new();
-            let index = IdIndex::new(&columns, |id, a, b| {
-                let (a, b) = (self.origins.element(ElementIndex(a)), self.origins.element(ElementIndex(b)));
-                repeats.push((a.max(b), a.min(b), id));
-            });
-            repeats.sort_unstable();
-            for (later, first, id) in repeats {
-                let twice = Diagnostic::new(Severity::Mesh, later, format!("element {id} is defined twice"));
-                self.report(twice.marking(id).related("first defined", first));
-            }
-            self.mesh.elements.entry(scope).or_default().push((space, index));
-        }
     }
 
     fn block(&mut self, members: &[(&Placed<'_, ElementRun>, &[Option<PartIndex>])]) -> Block {

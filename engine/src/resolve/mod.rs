@@ -5,6 +5,7 @@ mod details;
 mod elements;
 mod frames;
 mod groups;
+mod ids;
 mod index;
 mod levels;
 mod loads;
@@ -87,11 +88,11 @@ type Build = fn(&mut Resolver<'_>);
 /// Each step of building, and the steps that it needs.
 const STEPS: &[(&str, Build, &[&str])] = &[
     ("names", |r| r.index_names(), &[]),
-    ("node ids", |r| r.index_nodes(), &[]),
+    ("ids", |r| r.index_ids(), &[]),
     ("curves", |r| r.curves(), &["names"]),
     ("materials", |r| r.materials(), &["names"]),
     ("sections", |r| r.sections(), &["materials"]),
-    ("frames", |r| r.frames(), &["names", "node ids"]),
+    ("frames", |r| r.frames(), &["names", "ids"]),
     ("nodes", |r| r.place_nodes(), &["frames"]),
     ("parts", |r| r.parts(), &["sections", "frames"]),
     ("elements", |r| r.elements(), &["nodes", "parts"]),

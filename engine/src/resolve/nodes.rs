@@ -1,6 +1,5 @@
 //! The node table.
 
-use super::index::IdIndex;
 use super::origins::Mapping;
 use super::{Item, Placed, Resolver};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -12,7 +11,7 @@ use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// Below this many rows, one thread is faster.
-const PARALLEL_FROM: usize = 20_000;
+pub(super) const PARALLEL_FROM: usize = 20_000;
 
 /// The least number of runs that a thread takes, for tables of this many rows.
 pub(super) fn least_share(rows: usize) -> usize {
@@ -25,25 +24,6 @@ pub(super) fn pieces<T>(mut column: &mut [T], lengths: impl Iterator<Item = usiz
 }
 
 impl<'a> Resolver<'a> {
-    pub(super) fn index_nodes(&mut self) {
-        let mut count = 0;
-        self.origins.nodes.reserve(self.node_runs.iter().map(|placed| placed.run.id.len()).sum());
-        for placed in &mut self.node_runs {
-            placed.first = count;
-            count += placed.run.id.len() as u32;
-            self.origins.nodes.append(&placed.run.position);
-        }
-        for runs in self.node_runs.chunk_by(|a, b| a.scope == b.scope) {
-            let columns: Vec<_> = runs.iter().map(|placed| (&placed.run.id, placed.first)).collect();
-            let index = IdIndex::new(&columns, |id, first, later| {
-                let at = |row| self.origins.node(NodeIndex(row));
-                let twice = Diagnostic::new(Severity::Mesh, at(later), format!("node {id} is defined twice"));
-                self.found.diagnostics.push(twice.marking(id).related("first defined", at(first)));
-            });
-            self.mesh.nodes.insert(runs[0].scope, index);
-        }
-    }
-
     pub(super) fn node_run(&self, node: NodeIndex) -> &Placed<'a, NodeRun> {
         &self.node_runs[self.node_runs.partition_point(|placed| placed.first <= node.0) - 1]
     }
