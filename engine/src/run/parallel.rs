@@ -11,7 +11,7 @@ use super::watch::Watch;
 use super::{Machine, View};
 use crate::draft::Content;
 use crate::edit::Sites;
-use crate::language::keywords::{Sign, Target};
+use crate::language::keywords::Target;
 use crate::language::program::{Repeat, Trigger};
 use crate::source::Position;
 use std::sync::Mutex;
@@ -19,13 +19,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A stretch is shared once this many bytes of it have been read in order.
 const WARM_UP: usize = 32 << 10;
-/// The same where a mark shows how long the stretch is, so that none is shared in vain.
-const MARKED_WARM_UP: usize = 8 << 10;
-/// How far that mark is sought. In a longer stretch, the pieces that pass its end hardly count.
-const SIGHT: usize = 2 << 20;
-/// Pieces grow from the first size to the second, so that little is wasted on a short stretch,
-/// and shrink again, so that the threads finish together.
-const PIECE: (usize, usize) = (32 << 10, 1 << 20);
+/// Pieces grow from the first size to the second, so that little is wasted on a short stretch.
+const PIECE: (usize, usize) = (64 << 10, 1 << 20);
 /// How many lines are tried for a cut.
 const CANDIDATES: usize = 16;
 
@@ -58,59 +53,35 @@ impl<'s> Machine<'s> {
 
     /// How far to go before pace is kept again.
     pub(super) fn next_stop(&self) -> usize {
-        self.view.line.start + self.warm_up()
-    }
-
-    #[inline]
-    fn warm_up(&self) -> usize {
-        if matches!(self.view.section.sign, Sign::Mark(_)) { MARKED_WARM_UP } else { WARM_UP }
-    }
-
-    /// Where the stretch is likely to end: before a keyword that is in sight, else with the file.
-    fn likely_end(&self, work: Work<'s>) -> usize {
-        let (text, start) = (self.view.line.text, self.view.line.start);
-        let (Work::Turns(_), &Sign::Mark(mark)) = (work, &self.view.section.sign) else { return text.len() };
-        let ahead = &text[start..text.len().min(start + SIGHT)];
-        let ends = memchr::memmem::find_iter(ahead, &[b'\n', mark]).map(|at| start + at).find(|&end| {
-            // A comment may start with the mark too.
-            let mut line = Line::before(self.view.line.source, end + 1);
-            line.advance(&self.view.rules.comments, self.view.section, self.view.separator);
-            self.view.ends_block(&line)
-        });
-        ends.unwrap_or(text.len())
+        self.view.line.start + WARM_UP
     }
 
     /// Called at the start of each record. Says whether it has moved on, by sharing the work.
     #[inline]
     pub(super) fn keep_pace(&mut self, pace: &mut Pace, work: Option<Work<'s>>) -> bool {
         let here = self.view.line.position();
-        if here.0.wrapping_sub(pace.0.0) < self.warm_up() as u64 {
+        if here.0.wrapping_sub(pace.0.0) < WARM_UP as u64 {
             return false;
         }
         let is_shared =
             self.host.is_some() && (self.watch.is_none() || self.is_editing()) && !self.reading.sequential;
-        let stretch = work
-            .filter(|_| is_shared && rayon::current_num_threads() > 1)
-            .map(|work| (work, self.likely_end(work)));
-        if let Some((work, end)) = stretch
-            && end - self.view.line.start > 2 * PIECE.0
-        {
-            self.share(work, end);
+        let is_long = self.view.line.text.len() - self.view.line.start > 2 * PIECE.0;
+        if let Some(work) = work.filter(|_| is_shared && is_long && rayon::current_num_threads() > 1) {
+            self.share(work);
         } else if let Some(progress) = self.reading.progress.as_ref().filter(|_| self.host.is_some()) {
-            progress.fetch_add(self.warm_up() as u64, Relaxed);
+            progress.fetch_add(WARM_UP as u64, Relaxed);
         }
         *pace = self.pace();
         pace.0 != here
     }
 
-    fn share(&mut self, work: Work<'s>, end: usize) {
+    fn share(&mut self, work: Work<'s>) {
         let (view, reading, parameters, scope, file) =
             (&self.view, self.reading, &self.parameters, self.scope, &self.file);
         let is_editing = self.is_editing();
         let mut bounds = vec![view.line.start];
-        while let Some(&last) = bounds.last().filter(|&&last| last < end) {
-            let room = (last - bounds[0]).min(end - last);
-            bounds.push((last + (room / 4).clamp(PIECE.0, PIECE.1)).min(end));
+        while let Some(&last) = bounds.last().filter(|&&last| last < view.line.text.len()) {
+            bounds.push((last + ((last - bounds[0]) / 4).clamp(PIECE.0, PIECE.1)).min(view.line.text.len()));
         }
         let (next, last, pieces) =
             (AtomicUsize::new(0), AtomicUsize::new(bounds.len() - 2), Mutex::new(Vec::new()));
