@@ -55,7 +55,15 @@ def beside_calculix(folder, corner):
 def beside_cholmod(folder, ours):
     run([FERULE, "solve", "bricks.inp", "--explain"], folder)
     run(["cc", "-O2", Path(__file__).resolve().with_name("cholmod.c"), "-o", "cholmod", "-lcholmod"], folder)
-    times = {"ferule": (figure(ours, "factorization"), figure(ours, "factor"))}
+    # With many cases, single precision does not pay, so the same matrix gets CHOLMOD's double.
+    steps = "*STEP\n*STATIC\n*CLOAD\nTIP, 3, -2.\n*END STEP\n" * 8
+    (folder / "cases.inp").write_text((folder / "bricks.inp").read_text() + steps)
+    double = [run([FERULE, "solve", "cases.inp", "--timing"], folder) for _ in range(5)]
+    assert re.search("precision +double", double[0].output) and re.search("precision +single", ours.output)
+    times = {
+        f"ferule, {name} precision": (middle(figure(one, "factorization") for one in runs), figure(ours, "factor"))
+        for name, runs in [("single", [ours]), ("double", double)]
+    }
     # An OpenBLAS older than the processor falls back to slow kernels, so each that can run is named.
     flags = Path("/proc/cpuinfo").read_text().split()
     kernels = [name for name, flag in [("Haswell", "avx2"), ("SkylakeX", "avx512vl")] if flag in flags]
@@ -66,11 +74,12 @@ def beside_cholmod(folder, ours):
         lines = run(["./cholmod", "bricks.K.mtx"], folder, **threads, **choice).output.splitlines()
         runs = [[float(word) for word in line.split()] for line in lines]
         times[f"CHOLMOD, {kernel or 'default'} kernels"] = (middle(one[0] for one in runs), runs[0][1])
+    fastest = min(time for name, (time, _) in times.items() if name.startswith("CHOLMOD"))
     rows = [
-        [name, f"{time:.2f} s", f"{entries / 1e6:.0f} million", f"{times['ferule'][0] / time:.2f}"]
+        [name, f"{time:.2f} s", f"{entries / 1e6:.0f} million", f"{time / fastest:.2f}"]
         for name, (time, entries) in times.items()
     ]
-    table("Its factorization alone", ["Program", "Time", "Entries", "ferule's time over it"], rows)
+    table("Its factorization alone", ["Program", "Time", "Entries", "Over CHOLMOD's best"], rows)
 
 
 def main(folder):

@@ -17,7 +17,7 @@ struct Parts {
     text: String,
     parsed: Hir,
     /// For short texts, and for long ones.
-    compiled: [OnceLock<Result<meta::Regex, meta::BuildError>>; 2],
+    compiled: [OnceLock<Result<meta::Regex, Box<meta::BuildError>>>; 2],
 }
 
 impl Regex {
@@ -56,8 +56,9 @@ impl Regex {
                 .configure(meta::Config::new().utf8_empty(false).auto_prefilter(is_long))
                 .syntax(syntax.multi_line(true).crlf(true))
                 .build(&self.0.text)
+                .map_err(Box::new)
         });
-        compiled.as_ref()
+        compiled.as_ref().map_err(Box::as_ref)
     }
 
     #[inline]
