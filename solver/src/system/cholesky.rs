@@ -165,7 +165,7 @@ impl<'v, T: Real> Worker<'_, 'v, T> {
         }
         for column in 0..width {
             let root = T::rounded(square[(column, column)].into().sqrt());
-            (column + 1..width).for_each(|row| square[(row, column)] = square[(row, column)] * root);
+            (column + 1..width).for_each(|row| square[(row, column)] *= root);
             square[(column, column)] = root;
         }
         solve_lower_triangular_in_place(square.rb(), rest.transpose_mut(), Par::Seq);

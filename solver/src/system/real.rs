@@ -1,9 +1,11 @@
 //! The two kinds of number that a factor can be made of.
 
 use faer::traits::RealField;
-use std::ops::{AddAssign, SubAssign};
+use std::ops::{AddAssign, DivAssign, MulAssign, SubAssign};
 
-pub(super) trait Real: RealField + bytemuck::Pod + AddAssign + SubAssign + Into<f64> {
+pub(super) trait Real:
+    RealField + bytemuck::Pod + AddAssign + SubAssign + MulAssign + DivAssign + Into<f64>
+{
     /// The pivot that replaces one too small, which holds its unknown still.
     const HELD: Self;
 

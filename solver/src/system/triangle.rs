@@ -62,7 +62,7 @@ fn forward<T: Real>(panel: &Panel, values: &[T], local: &mut [T]) {
     let (width, columns) = (panel.columns.len(), || values.chunks(panel.height()));
     let (own, rest) = local.split_at_mut(width);
     for (k, column) in columns().enumerate() {
-        own[k] = own[k] / column[k];
+        own[k] /= column[k];
         let share = own[k];
         own[k + 1..].iter_mut().zip(&column[k + 1..]).for_each(|(value, &entry)| *value -= share * entry);
     }
