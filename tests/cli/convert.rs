@@ -254,7 +254,7 @@ fn inherited_notes_and_sets_of_the_formats_own_do_not_stop_a_users_rules() {
     let rules =
         r#"<format_description extends="abaqus"><formatInformation format="ours"/></format_description>"#;
     let folder = Folder::with("ours.pfr", rules);
-    let deck = "GRID,1,,0.,0.,0.\nGRID,2,,9.,0.,0.\nCBAR,1,1,1,2,0.,1.,0.\nPBARL,1,1,,L\n,2.,3.,.1,.1\nMAT1,1,2.+5,,.3\n";
+    let deck = "GRID,1,,0.,0.,0.\nGRID,2,,9.,0.,0.\nCBAR,1,1,1,2,0.,1.,0.\nPBARL,1,1,,BAR\n,2.,3.\nMAT1,1,2.+5,,.3\n";
     folder.write("a.bdf", deck);
     folder.run("convert a.bdf b.inp --to-rules ours.pfr").succeeds().says(&["note: properties as they were"]);
 }

@@ -194,7 +194,11 @@ impl<'r> Planner<'r, '_> {
         self.scope.open.extend(each);
         let (when, action) = (self.attribute(tag, "when"), self.action(tag));
         self.scope.open.truncate(self.scope.open.len() - usize::from(each.is_some()));
-        self.written.extend(each.filter(|_| matches!(action, Some(Action::Write(_) | Action::Steps(_)))));
+        self.written.extend(
+            each.filter(|_| {
+                matches!(action, Some(Action::Write(_) | Action::Steps(_) | Action::ForItems(..)))
+            }),
+        );
         let again = tag.flag("again") || matches!(action, Some(Action::Excuse(_) | Action::Say(..)));
         Some(Step { position: tag.position, each, again, when, action: action? })
     }
