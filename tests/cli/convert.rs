@@ -141,6 +141,18 @@ fn a_loss_stops_the_conversion_unless_it_is_allowed() {
 }
 
 #[test]
+fn a_value_that_the_target_refuses_is_a_loss() {
+    let mesh = "*NODE\n1,0,0,0\n2,1,0,0\n3,1,1,0\n*ELEMENT_SHELL\n1,1,1,2,3,3\n*PART\n\n1,1,1\n";
+    for (young, thickness, loss) in [(-5, 1, "Young's modulus"), (5, -1, "thickness")] {
+        let deck = format!("{mesh}*MAT_ELASTIC\n1,1,{young},0.3\n*SECTION_SHELL\n1,16\n{thickness}\n");
+        let folder = Folder::with("a.k", deck);
+        folder.run("convert a.k b.inp").fails_with(&[loss, "not above 0", "--allow-loss"]);
+        folder.run("convert a.k b.inp --allow-loss").succeeds();
+        assert_eq!(read(&folder, "b.inp").elements().count(), 1);
+    }
+}
+
+#[test]
 fn a_shape_that_the_format_lacks_keeps_its_corners() {
     let deck = "*NODE\n1, 0, 0\n2, 1, 0\n3, 2, 0\n*ELEMENT, TYPE=B32\n1, 1, 2, 3\n";
     let folder = Folder::with("a.inp", deck);
