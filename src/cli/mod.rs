@@ -61,8 +61,11 @@ type Outcome = Result<(), Failure>;
 
 pub fn run() -> ExitCode {
     let command = CommandLine::parse().command;
-    // Without the handler an interrupt only leaves hidden files behind, so its absence is no error.
-    ctrlc::try_set_handler(|| Outputs::abandon_and_exit(130)).ok();
+    // The handler is a thread, which commands that write no file need not wait for.
+    if !matches!(command, Command::Info(_) | Command::Check(_) | Command::Diff(_)) {
+        // Without the handler an interrupt only leaves hidden files behind, so its absence is no error.
+        ctrlc::try_set_handler(|| Outputs::abandon_and_exit(130)).ok();
+    }
     let outcome = match command {
         Command::Info(arguments) => info::run(arguments),
         Command::Convert(arguments) => convert::run(arguments),

@@ -88,11 +88,8 @@ fn in_name(c: char) -> bool {
 }
 
 impl Parser<'_> {
-    fn peek(&mut self, token: &str) -> bool {
-        self.rest = self.rest.trim_start();
-        self.is_at(token)
-    }
-
+    /// Inlined, so that a known token is compared without a call. It is much of loading a rule file.
+    #[inline(always)]
     fn is_at(&self, token: &str) -> bool {
         self.rest.as_bytes().first() == token.as_bytes().first()
             && self
@@ -101,8 +98,12 @@ impl Parser<'_> {
                 .is_some_and(|after| !(token.starts_with(in_name) && after.starts_with(in_name)))
     }
 
+    #[inline(always)]
     fn take(&mut self, token: &str) -> bool {
-        let found = self.peek(token);
+        if !self.rest.as_bytes().first().is_some_and(u8::is_ascii_graphic) {
+            self.rest = self.rest.trim_start();
+        }
+        let found = self.is_at(token);
         if found {
             self.rest = &self.rest[token.len()..];
         }

@@ -353,12 +353,9 @@ pub(crate) fn check(tag: &Tag, is_statement: bool, diagnostics: &mut Diagnostics
             .chain(is_statement.then_some("when"))
     };
     for (name, value, position) in &tag.attributes {
-        match declared
-            .iter()
-            .find(|attribute| attribute.0.trim_start_matches('!') == name)
-            .map_or("", |a| a.1)
-        {
-            "" if names().any(|known| known == name) || name.starts_with("xml") => {}
+        let own = declared.iter().find(|own| own.0.strip_prefix('!').unwrap_or(own.0) == name);
+        match own.map_or("", |own| own.1) {
+            "" if own.is_some() || names().any(|known| known == name) || name.starts_with("xml") => {}
             "" => fault(
                 *position,
                 format!("<{}> has no attribute \"{name}\"{}", tag.name, suggestion(name, names())),
@@ -385,8 +382,10 @@ pub(crate) fn check(tag: &Tag, is_statement: bool, diagnostics: &mut Diagnostics
     let holds_statements = holds.starts_with("STATEMENT");
     let allowed = || holds.split(' ').chain(statements().filter(move |_| holds_statements));
     for child in &tag.children {
-        if allowed().any(|name| name == child.name) && !matches!(child.name.as_str(), "TEXT" | "STATEMENT") {
-            check(child, holds_statements && !holds.split(' ').any(|name| name == child.name), diagnostics);
+        let is_part = holds.as_bytes().split(|&byte| byte == b' ').any(|name| name == child.name.as_bytes());
+        let is_statement = !is_part && holds_statements && statements().any(|name| name == child.name);
+        if is_statement || is_part && !matches!(child.name.as_str(), "TEXT" | "STATEMENT") {
+            check(child, is_statement, diagnostics);
         } else {
             let message =
                 format!("<{}> cannot hold <{}>{}", tag.name, child.name, suggestion(&child.name, allowed()));

@@ -1,14 +1,13 @@
 //! The blocks of elements.
 
 use super::index::{IdIndex, MISSING};
-use super::nodes::{least_share, pieces};
+use super::nodes::{for_runs, pieces};
 use super::{Placed, Resolver};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::draft::runs::{Assignment, ElementRun, NAMED_NODE};
 use crate::draft::{Kind, ScopeId};
 use crate::source::Position;
 use ferule_model::{Block, ElementId, ElementIndex, MaterialIndex, NodeIndex, Part, PartIndex, SectionIndex};
-use rayon::prelude::*;
 
 fn block_key(placed: &Placed<'_, ElementRun>) -> impl Ord + use<> {
     (placed.run.header.spelling.shape, placed.run.header.formulation)
@@ -44,14 +43,12 @@ impl<'a> Resolver<'a> {
         let (mut ids, mut nodes) = (vec![0u64; count], vec![0u32; count * size]);
         let no_nodes = IdIndex::new(&[], |_, _, _| ());
         let indices = &self.mesh.nodes;
-        let work =
-            (members, pieces(&mut ids, lengths()), pieces(&mut nodes, lengths().map(|length| length * size)));
-        let complete =
-            work.into_par_iter().with_min_len(least_share(count)).map(|((placed, _), ids, nodes)| {
-                placed.run.id.iter().enumerate().for_each(|(row, id)| ids[row] = id);
-                indices.get(&placed.scope).unwrap_or(&no_nodes).look_up(&placed.run.nodes, nodes)
-            });
-        let complete: Vec<bool> = complete.collect();
+        let work = members.iter().zip(pieces(&mut ids, lengths()));
+        let work = work.zip(pieces(&mut nodes, lengths().map(|length| length * size)));
+        let complete = for_runs(count, work, |(((placed, _), ids), nodes)| {
+            placed.run.id.iter().enumerate().for_each(|(row, id)| ids[row] = id);
+            indices.get(&placed.scope).unwrap_or(&no_nodes).look_up(&placed.run.nodes, nodes)
+        });
 
         block.part.reserve_exact(count);
         for (&(placed, parts), complete) in members.iter().zip(complete) {

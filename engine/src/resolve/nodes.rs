@@ -13,9 +13,16 @@ use std::collections::BTreeMap;
 /// Below this many rows, one thread is faster.
 pub(super) const PARALLEL_FROM: usize = 20_000;
 
-/// The least number of runs that a thread takes, for tables of this many rows.
-pub(super) fn least_share(rows: usize) -> usize {
-    if rows < PARALLEL_FROM { usize::MAX } else { 1 }
+/// Does a job for each run of a table of so many rows. A small table starts no threads.
+pub(super) fn for_runs<T: Send>(
+    rows: usize,
+    runs: impl Iterator<Item = T>,
+    job: impl Fn(T) -> bool + Send + Sync,
+) -> Vec<bool> {
+    match rows < PARALLEL_FROM {
+        true => runs.map(job).collect(),
+        false => runs.collect::<Vec<_>>().into_par_iter().map(job).collect(),
+    }
 }
 
 /// Cuts a column into consecutive pieces of these lengths.
@@ -57,24 +64,18 @@ impl<'a> Resolver<'a> {
         let count = self.origins.nodes.len();
         let lengths = || self.node_runs.iter().map(|placed| placed.run.id.len());
         let (mut ids, mut xyz) = (vec![0u64; count], vec![[0.0; 3]; count]);
-        let work = (
-            &self.node_runs,
-            &self.origins.mappings,
-            pieces(&mut ids, lengths()),
-            pieces(&mut xyz, lengths()),
-        );
+        let columns = pieces(&mut ids, lengths()).into_iter().zip(pieces(&mut xyz, lengths()));
+        let work = self.node_runs.iter().zip(&self.origins.mappings).zip(columns);
         let model = &self.model;
-        let finite =
-            work.into_par_iter().with_min_len(least_share(count)).map(|(placed, (_, mapping), ids, xyz)| {
-                placed.run.id.iter().enumerate().for_each(|(row, id)| ids[row] = id);
-                xyz.copy_from_slice(&placed.run.xyz);
-                if matches!(mapping, Mapping::Placed(super::placement::Affine::IDENTITY)) {
-                    return true;
-                }
-                xyz.iter_mut().for_each(|point| *point = mapping.to_global(model, *point));
-                xyz.as_flattened().iter().all(|x| x.is_finite())
-            });
-        let finite: Vec<bool> = finite.collect();
+        let finite = for_runs(count, work, |((placed, (_, mapping)), (ids, xyz))| {
+            placed.run.id.iter().enumerate().for_each(|(row, id)| ids[row] = id);
+            xyz.copy_from_slice(&placed.run.xyz);
+            if matches!(mapping, Mapping::Placed(super::placement::Affine::IDENTITY)) {
+                return true;
+            }
+            xyz.iter_mut().for_each(|point| *point = mapping.to_global(model, *point));
+            xyz.as_flattened().iter().all(|x| x.is_finite())
+        });
         self.model.nodes.id = ids.into_iter().map(NodeId).collect();
         self.model.nodes.xyz = xyz;
         let is_plain =
