@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import decks
-from solving import FERULE, ROOT, Run, median, run, table
+from solving import FERULE, ROOT, Run, run, table
 
 RUNS = 7
 
@@ -97,7 +97,12 @@ def writing(folder):
     reading = ours(path, mesh).seconds
     for extension in ["k", "inp", "bdf", "pc"]:
         out = folder / f"out.{extension}"
-        seconds = median(RUNS, [FERULE, "convert", path, out], folder).seconds
+        times = []
+        for _ in range(RUNS):
+            # Replacing a file would also time the file system, which frees the old one.
+            out.unlink(missing_ok=True)
+            times.append(run([FERULE, "convert", path, out], folder).seconds)
+        seconds = sorted(times)[RUNS // 2]
         assert ours(out, mesh, runs=1)
         rows.append([f".{extension}", f"{megabytes(out):.0f} MB", f"{seconds:.3f} s", f"{(seconds - reading) / reading:.1f}"])
     table(f"Converting the bricks, which are read in {reading:.3f} s", ["To", "Size", "Whole command", "Writing / reading"], rows)
