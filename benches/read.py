@@ -2,12 +2,14 @@
 import json
 import sys
 import tempfile
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import decks
 from solving import FERULE, ROOT, Run, run, table
 
-RUNS = 7
+RUNS = 11
 
 # Each leaves the number of elements in `count`. Only what follows the import is timed.
 PEERS = {
@@ -20,13 +22,20 @@ count = sum(len(section.eid) for section in deck.element_solid_sections + deck.e
 }
 
 
-def peer(module, path, mesh, runs=RUNS):
-    """The middle of some runs, each in a new process."""
+def in_turns(count, *jobs):
+    """The middle run of each job. They take turns, so that all meet the same moods of the machine."""
+    rounds = [[job() for job in jobs] for _ in range(count)]
+    return [sorted(runs, key=lambda one: one.seconds)[count // 2] for runs in zip(*rounds)]
+
+
+def peer(module, path, mesh):
+    """One run, in a new process."""
     code = f"import sys, time, numpy, {module}\npath = sys.argv[1]\nstart = time.perf_counter()\n{PEERS[module]}\n"
     code += "print(time.perf_counter() - start, count)"
-    printed = [run([sys.executable, "-c", code, path], path.parent).output.split()[-2:] for _ in range(runs)]
-    assert all(int(count) == len(mesh.corners) for _, count in printed), f"{module} misread {path.name}"
-    return sorted(float(seconds) for seconds, _ in printed)[runs // 2]
+    found = run([sys.executable, "-c", code, path], path.parent)
+    seconds, count = found.output.split()[-2:]
+    assert int(count) == len(mesh.corners), f"{module} misread {path.name}"
+    return replace(found, seconds=float(seconds))
 
 
 # A child's peak memory starts at its parent's, which here holds the meshes. So a small process starts ferule.
@@ -42,9 +51,8 @@ def launched(command, folder):
     return Run(*map(float, output.split()[-2:]), output)
 
 
-def ours(path, mesh, *options, runs=RUNS):
-    every = [launched([FERULE, "info", "--json", path, *options], path.parent) for _ in range(runs)]
-    found = sorted(every, key=lambda one: one.seconds)[runs // 2]
+def ours(path, mesh, *options):
+    found = launched([FERULE, "info", "--json", path, *options], path.parent)
     summary = json.JSONDecoder().raw_decode(found.output[found.output.index("{") :])[0]
     assert (summary["nodes"], sum(summary["elements"].values())) == (len(mesh.xyz), len(mesh.corners)), path.name
     return found
@@ -64,10 +72,11 @@ def beside_lsdyna_readers(folder):
     ]:
         path = folder / f"{name}.k"
         decks.lsdyna(path, mesh, includes)
-        own, first = ours(path, mesh), peer("dynars", path, mesh)
-        second = "reads no includes" if includes else f"{peer('lsdyna_mesh_reader', path, mesh):.3f} s"
+        modules = ["dynars"] if includes else ["dynars", "lsdyna_mesh_reader"]
+        own, first, *rest = in_turns(RUNS, partial(ours, path, mesh), *(partial(peer, one, path, mesh) for one in modules))
+        second = f"{rest[0].seconds:.3f} s" if rest else "reads no includes"
         sizes = [f"{megabytes(path):.0f} MB", f"{own.seconds:.3f} s", f"{own.mebibytes:.0f} MiB"]
-        rows.append([title, *sizes, f"{first:.3f} s", second, f"{first / own.seconds:.2f}"])
+        rows.append([title, *sizes, f"{first.seconds:.3f} s", second, f"{first.seconds / own.seconds:.1f}"])
     table("LS-DYNA", ["Deck", "Size", "ferule", "Its memory", "dynars", "lsdyna-mesh-reader", "dynars / ferule"], rows)
 
 
@@ -84,46 +93,48 @@ def formats(folder):
     ]:
         path = folder / name
         write(path, mesh)
-        seconds, size = ours(path, mesh, *options).seconds, megabytes(path)
-        other = module and peer(module, path, mesh, runs=3)
+        seconds, size = in_turns(RUNS, partial(ours, path, mesh, *options))[0].seconds, megabytes(path)
+        other = module and in_turns(3, partial(peer, module, path, mesh))[0].seconds
         beside = f"{module.split('.')[0]}: {other:.2f} s, {other / seconds:.0f} times as long" if module else ""
         rows.append([title, f"{size:.0f} MB", f"{seconds:.3f} s", f"{size / seconds:.0f}", beside])
     table("Other formats", ["Deck", "Size", "ferule", "MB/s", "Peer"], rows)
 
 
+def converted(path, out):
+    # Replacing a file would also time the file system, which frees the old one.
+    out.unlink(missing_ok=True)
+    return run([FERULE, "convert", path, out], path.parent)
+
+
 def writing(folder):
     path, mesh, rows = folder / "bricks.k", decks.grid(100, 100, 100), []
     decks.lsdyna(path, mesh)
-    reading = ours(path, mesh).seconds
-    for extension in ["k", "inp", "bdf", "pc"]:
-        out = folder / f"out.{extension}"
-        times = []
-        for _ in range(RUNS):
-            # Replacing a file would also time the file system, which frees the old one.
-            out.unlink(missing_ok=True)
-            times.append(run([FERULE, "convert", path, out], folder).seconds)
-        seconds = sorted(times)[RUNS // 2]
-        assert ours(out, mesh, runs=1)
-        rows.append([f".{extension}", f"{megabytes(out):.0f} MB", f"{seconds:.3f} s", f"{(seconds - reading) / reading:.1f}"])
-    table(f"Converting the bricks, which are read in {reading:.3f} s", ["To", "Size", "Whole command", "Writing / reading"], rows)
+    outs = [folder / f"out.{extension}" for extension in ["k", "inp", "bdf", "pc"]]
+    read, *runs = in_turns(RUNS, partial(ours, path, mesh), *(partial(converted, path, out) for out in outs))
+    for out, one in zip(outs, runs):
+        assert ours(out, mesh)
+        rows.append([out.suffix, f"{megabytes(out):.0f} MB", f"{one.seconds:.3f} s", f"{one.seconds / read.seconds - 1:.1f}"])
+    table(f"Converting the bricks, which are read in {read.seconds:.3f} s", ["To", "Size", "Whole command", "Writing / reading"], rows)
 
 
 def small(folder):
-    mesh, rows = decks.grid(4, 4, 4), []
-    for write, name in [(decks.lsdyna, "s.k"), (decks.abaqus, "s.inp"), (decks.nastran, "s.bdf"), (decks.pamcrash, "s.pc")]:
-        write(folder / name, mesh)
-        rows.append([name[1:], f"{1000 * ours(folder / name, mesh, runs=51).seconds:.1f} ms"])
+    mesh = decks.grid(4, 4, 4)
+    writers = {".k": decks.lsdyna, ".inp": decks.abaqus, ".bdf": decks.nastran, ".pc": decks.pamcrash}
+    for suffix, write in writers.items():
+        write(folder / f"s{suffix}", mesh)
+    runs = in_turns(201, *(partial(ours, folder / f"s{suffix}", mesh) for suffix in writers))
+    rows = [[suffix, f"{1000 * one.seconds:.1f} ms"] for suffix, one in zip(writers, runs)]
     table("64 bricks, from start to exit", ["Format", "ferule"], rows)
 
 
 def large(folder):
-    rows, runs = [], []
-    for layers in [100, 1000]:
-        path, mesh = folder / "large.k", decks.grid(100, 100, layers)
+    meshes, rows = {folder / f"{layers}.k": decks.grid(100, 100, layers) for layers in [100, 1000]}, []
+    for path, mesh in meshes.items():
         decks.lsdyna(path, mesh)
-        runs.append(ours(path, mesh, runs=5))
-        growth = [f"{runs[-1].seconds / runs[0].seconds:.1f}", f"{runs[-1].mebibytes / runs[0].mebibytes:.1f}"]
-        rows.append([f"{megabytes(path):.0f} MB", f"{runs[-1].seconds:.3f} s", f"{runs[-1].mebibytes:.0f} MiB", *growth])
+    runs = in_turns(RUNS, *(partial(ours, path, mesh) for path, mesh in meshes.items()))
+    for path, one in zip(meshes, runs):
+        growth = [f"{one.seconds / runs[0].seconds:.1f}", f"{one.mebibytes / runs[0].mebibytes:.1f}"]
+        rows.append([f"{megabytes(path):.0f} MB", f"{one.seconds:.3f} s", f"{one.mebibytes:.0f} MiB", *growth])
     table("Ten times the bricks", ["Size", "ferule", "Its memory", "Growth of time", "Of memory"], rows)
 
 
