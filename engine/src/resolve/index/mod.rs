@@ -1,7 +1,11 @@
 //! Finds the row of an id at a cost that does not depend on the id's size.
 
+mod ranked;
+mod scattered;
+
 use crate::draft::column::Column;
-use std::hash::BuildHasher;
+use ranked::Ranked;
+use scattered::Scattered;
 use std::ops::Range;
 
 /// A table is used while it has at most this many slots for each id.
@@ -10,6 +14,10 @@ const SLOTS_PER_ID: u64 = 8;
 const BITS_PER_ID: u64 = 200;
 
 const BATCH: usize = 256;
+/// The slots for the ids that a list has just named. They fit a core's own cache.
+const RECENT: usize = 1 << 15;
+/// So many ids show whether a list repeats itself.
+const SAMPLE: usize = 4096;
 
 pub(crate) const MISSING: u32 = u32::MAX;
 
@@ -24,102 +32,29 @@ pub(crate) enum IdIndex {
         first: u64,
         rows: Vec<u32>,
     },
-    /// For 32 numbers at a time, a bit for each that is an id and the count of smaller ids; then the
-    /// rows by rising id.
-    Ranked {
-        first: u64,
-        words: Vec<[u32; 2]>,
-        rows: Vec<u32>,
-    },
+    Ranked(Ranked),
     Sparse(Scattered),
 }
 
-/// A hash table in which a look-up touches one cache line, and several can be under way at once.
-pub(crate) struct Scattered {
-    /// The low half of an id, and one more than its row.
-    slots: Vec<[u32; 2]>,
-    /// The high half of the id in each slot; empty if no id has one.
-    high: Vec<u32>,
-    count: usize,
-    seed: u64,
-    shift: u32,
-}
-
-impl Scattered {
-    fn new(count: usize, largest: u64) -> Self {
-        let size = (count + count / 2 + 2).next_power_of_two();
-        let high = vec![0; if largest >> 32 == 0 { 0 } else { size }];
-        // A seed of its own keeps a file from choosing ids that collide.
-        let seed = foldhash::fast::RandomState::default().hash_one(count);
-        Self { slots: vec![[0; 2]; size], high, count, seed, shift: 64 - size.trailing_zeros() }
-    }
-
-    #[inline]
-    fn home(&self, id: u64) -> usize {
-        let mixed = (id ^ self.seed).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        ((mixed ^ mixed >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> self.shift) as usize
-    }
-
-    #[inline]
-    fn id_at(&self, place: usize) -> u64 {
-        u64::from(self.slots[place][0]) | self.high.get(place).map_or(0, |&high| u64::from(high) << 32)
-    }
-
-    /// The slot that has an id, or the empty one where it would be.
-    #[inline]
-    fn place(&self, id: u64) -> usize {
-        let mut place = self.home(id);
-        while self.slots[place][1] != 0 && self.id_at(place) != id {
-            place = (place + 1) & (self.slots.len() - 1);
+/// The ids of a list without most of their repeats; `places` gets the place of each among those.
+/// `None` if the list's start has too few repeats for this to pay.
+fn without_repeats(ids: &[u32], places: &mut [u32]) -> Option<Vec<u32>> {
+    let &first = ids.first()?;
+    let (mut recent, mut kept, mut count) = (vec![[first, 0]; RECENT], vec![first; ids.len() + 1], 1);
+    for (number, (ids, places)) in ids.chunks(SAMPLE).zip(places.chunks_mut(SAMPLE)).enumerate() {
+        for (&id, place) in ids.iter().zip(places) {
+            let slot = &mut recent[(id.wrapping_mul(0x9E37_79B1) >> (32 - RECENT.ilog2())) as usize];
+            let is_new = slot[0] != id;
+            *place = std::hint::select_unpredictable(is_new, count, slot[1]);
+            (*slot, kept[count as usize]) = ([id, *place], id);
+            count += u32::from(is_new);
         }
-        place
-    }
-
-    /// Loads the slots of some ids. With no branch on what comes, the loads wait for memory together.
-    #[inline]
-    fn warm(&self, ids: &Column, rows: Range<usize>) {
-        std::hint::black_box(rows.fold(0, |any, row| any | self.slots[self.home(ids.get(row))][1]));
-    }
-
-    /// Gives the row that an id has already, if any.
-    #[inline]
-    fn insert(&mut self, id: u64, row: u32) -> Option<u32> {
-        let place = self.place(id);
-        if self.slots[place][1] == 0 {
-            self.high.get_mut(place).into_iter().for_each(|high| *high = (id >> 32) as u32);
-            self.slots[place] = [id as u32, row + 1];
+        if number == 0 && count as usize > SAMPLE * 2 / 3 {
             return None;
         }
-        Some(self.slots[place][1] - 1)
     }
-}
-
-#[inline]
-fn word_at(words: &[[u32; 2]], offset: u64) -> [u32; 2] {
-    words.get((offset / 32) as usize).copied().unwrap_or_default()
-}
-
-/// How many ids are smaller, or [`MISSING`] if this is none.
-#[inline]
-fn rank([bits, before]: [u32; 2], offset: u64) -> u32 {
-    let bit = 1 << (offset % 32);
-    if bits & bit == 0 { MISSING } else { before + (bits & (bit - 1)).count_ones() }
-}
-
-/// The same for many. A loop that only loads lets the loads wait for memory together.
-fn rank_all(words: &[[u32; 2]], first: u64, ids: &Column, ranks: &mut [u32]) {
-    let (mut offsets, mut loaded) = ([0; BATCH], [[0; 2]; BATCH]);
-    for batch in batches(ids.len()) {
-        offsets
-            .iter_mut()
-            .zip(batch.clone())
-            .for_each(|(offset, place)| *offset = ids.get(place).wrapping_sub(first));
-        loaded.iter_mut().zip(&offsets).for_each(|(word, &offset)| *word = word_at(words, offset));
-        ranks[batch]
-            .iter_mut()
-            .zip(loaded.iter().zip(&offsets))
-            .for_each(|(own, (&word, &offset))| *own = rank(word, offset));
-    }
+    kept.truncate(count as usize);
+    Some(kept)
 }
 
 fn batches(count: usize) -> impl Iterator<Item = Range<usize>> {
@@ -161,40 +96,27 @@ impl IdIndex {
             return Self::Dense { first, rows };
         }
         if last - first < BITS_PER_ID * count {
-            let (mut words, mut rows) =
-                (vec![[0u32; 2]; ((last - first) / 32 + 1) as usize], vec![MISSING; count as usize]);
-            pairs().for_each(|(id, _)| words[((id - first) / 32) as usize][0] |= 1 << ((id - first) % 32));
-            words.iter_mut().fold(0, |before, word| {
-                word[1] = before;
-                before + word[0].count_ones()
-            });
-            let mut ranks = Vec::new();
-            for &(column, first_row) in columns {
-                ranks.resize(column.len(), 0);
-                rank_all(&words, first, column, &mut ranks);
-                for (place, &rank) in ranks.iter().enumerate() {
-                    match &mut rows[rank as usize] {
-                        slot @ &mut MISSING => *slot = first_row + place as u32,
-                        taken => twice(column.get(place), *taken, first_row + place as u32),
-                    }
-                }
-            }
-            return Self::Ranked { first, words, rows };
+            return Self::Ranked(Ranked::new(pairs(), first..=last, count as usize, twice));
         }
-        let mut rows = Scattered::new(count as usize, last);
-        for &(column, first_row) in columns {
-            for batch in batches(column.len()) {
-                rows.warm(column, batch.clone());
-                for (id, row) in batch.map(|place| (column.get(place), first_row + place as u32)) {
-                    rows.insert(id, row).into_iter().for_each(|taken| twice(id, taken, row));
-                }
-            }
-        }
-        Self::Sparse(rows)
+        Self::Sparse(Scattered::new(columns, last, twice))
     }
 
     /// Writes the row of each id, and says whether all exist.
     pub fn look_up(&self, ids: &Column, rows: &mut [u32]) -> bool {
+        // In these forms a look-up waits for memory, and neighbouring elements share their nodes.
+        if let (Self::Ranked(_) | Self::Sparse(_), Column::Narrow(all)) = (self, ids)
+            && all.len() >= RECENT / 2
+            && let Some(kept) = without_repeats(all, rows)
+        {
+            let mut found = vec![0; kept.len()];
+            let is_whole = self.look_up_each(&Column::Narrow(kept), &mut found);
+            rows.iter_mut().for_each(|row| *row = found[*row as usize]);
+            return is_whole;
+        }
+        self.look_up_each(ids, rows)
+    }
+
+    fn look_up_each(&self, ids: &Column, rows: &mut [u32]) -> bool {
         match (self, ids) {
             // Narrow arithmetic lets the compiler do eight at a time.
             (&Self::Consecutive { first, first_row, count }, Column::Narrow(ids))
@@ -205,18 +127,8 @@ impl IdIndex {
                     *row = if offset < count as u32 { first_row.wrapping_add(offset) } else { MISSING };
                 }
             }
-            (Self::Ranked { first, words, rows: by_rank }, _) => {
-                rank_all(words, *first, ids, rows);
-                rows.iter_mut().for_each(|row| *row = by_rank.get(*row as usize).copied().unwrap_or(MISSING));
-            }
-            (Self::Sparse(table), _) => {
-                for batch in batches(ids.len()) {
-                    table.warm(ids, batch.clone());
-                    batch.for_each(|place| {
-                        rows[place] = table.slots[table.place(ids.get(place))][1].wrapping_sub(1)
-                    });
-                }
-            }
+            (Self::Ranked(table), _) => table.look_up(ids, rows),
+            (Self::Sparse(table), _) => table.look_up(ids, rows),
             _ => ids.iter().enumerate().for_each(|(place, id)| rows[place] = self.row(id)),
         }
         rows.iter().fold(true, |all, &row| all & (row != MISSING))
@@ -233,11 +145,8 @@ impl IdIndex {
             Self::Dense { first, rows } => {
                 rows.get(id.wrapping_sub(*first) as usize).map_or(MISSING, |row| row.wrapping_sub(1))
             }
-            Self::Ranked { first, words, rows } => {
-                let offset = id.wrapping_sub(*first);
-                rows.get(rank(word_at(words, offset), offset) as usize).copied().unwrap_or(MISSING)
-            }
-            Self::Sparse(table) => table.slots[table.place(id)][1].wrapping_sub(1),
+            Self::Ranked(table) => table.row(id),
+            Self::Sparse(table) => table.row(id),
         }
     }
 
@@ -251,13 +160,10 @@ impl IdIndex {
         let (low, high) = match self {
             Self::Consecutive { first, count, .. } => (*first, first + count),
             Self::Dense { first, rows } => (*first, first + rows.len() as u64),
-            Self::Ranked { first, words, .. } => (*first, first + 32 * words.len() as u64),
-            Self::Sparse(rows) if to.saturating_sub(from) / step > rows.count as u64 => {
-                let taken = rows.slots.iter().enumerate().filter(|(_, slot)| slot[1] != 0);
-                let all = taken.map(|(place, slot)| (rows.id_at(place), slot[1] - 1));
-                let mut found: Vec<_> = all
-                    .filter(|(id, _)| (from..=to).contains(id) && (id - from).is_multiple_of(step))
-                    .collect();
+            Self::Ranked(table) => (*table.ids.start(), *table.ids.end()),
+            Self::Sparse(table) if to.saturating_sub(from) / step > table.count as u64 => {
+                let is_wanted = |id: &u64| (from..=to).contains(id) && (id - from).is_multiple_of(step);
+                let mut found: Vec<_> = table.pairs().filter(|(id, _)| is_wanted(id)).collect();
                 found.sort_unstable();
                 return found.into_iter().map(|(_, row)| row).collect();
             }
@@ -287,6 +193,31 @@ mod tests {
                 repeats += usize::from(later == first + 3000)
             });
             assert_eq!(repeats, 3000);
+        }
+    }
+
+    #[test]
+    fn long_lists_find_their_rows_whether_or_not_they_repeat() {
+        let id = |row: u32, spacing: u32| u64::from(1 + row * 7 % 30_000 * spacing);
+        for (spacing, repeats) in [(50, 1), (50, 4), (1000, 1), (1000, 4)] {
+            let (mut column, mut list) = (Column::default(), Column::default());
+            column.extend((0..30_000).map(|row| id(row, spacing)));
+            let index = IdIndex::new(&[(&column, 0)], |_, _, _| panic!("no id repeats"));
+            let mut wanted: Vec<u32> = (0..100_000).map(|k| k / repeats % 30_000).collect();
+            list.extend(wanted.iter().map(|&row| id(row, spacing)));
+            let mut rows = vec![0; wanted.len()];
+            assert!(index.look_up(&list, &mut rows) && rows == wanted);
+
+            list.extend([0, 2, 2].into_iter());
+            wanted.extend([MISSING; 3]);
+            rows.resize(wanted.len(), 0);
+            assert!(!index.look_up(&list, &mut rows) && rows == wanted);
+
+            let mut twice = Vec::new();
+            IdIndex::new(&[(&column, 0), (&column, 30_000)], |id, first, later| {
+                twice.push((id, first, later))
+            });
+            assert!(twice.into_iter().eq((0..30_000).map(|row| (id(row, spacing), row, row + 30_000))));
         }
     }
 
