@@ -153,6 +153,16 @@ fn a_value_that_the_target_refuses_is_a_loss() {
 }
 
 #[test]
+fn an_area_of_zero_is_a_loss_in_a_truss_but_not_in_a_beam() {
+    let rest = "GRID,1,,0.,0.,0.\nGRID,2,,9.,0.,0.\nMAT1,1,2.+5,,.3\n";
+    let folder = Folder::with("rod.bdf", format!("CROD,1,1,1,2\nPROD,1,1,0.\n{rest}"));
+    folder.run("convert rod.bdf b.inp").fails_with(&["area is not above 0"]);
+    folder.write("bar.bdf", format!("CBAR,1,1,1,2,0.,1.,0.\nPBAR,1,1,0.,1.,1.,1.\n{rest}"));
+    folder.run("convert bar.bdf b.inp").succeeds();
+    assert_eq!(read(&folder, "b.inp").sections.len(), 1);
+}
+
+#[test]
 fn a_shape_that_the_format_lacks_keeps_its_corners() {
     let deck = "*NODE\n1, 0, 0\n2, 1, 0\n3, 2, 0\n*ELEMENT, TYPE=B32\n1, 1, 2, 3\n";
     let folder = Folder::with("a.inp", deck);
