@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import decks
-from solving import FERULE, ROOT, Run, run, table
+from solving import FERULE, ROOT, Run, in_turns, run, table
 
 RUNS = 11
 
@@ -20,12 +20,6 @@ count = sum(len(section.eid) for section in deck.element_solid_sections + deck.e
     "meshio": "count = len(meshio.read(path).cells[0])",
     "pyNastran.bdf.bdf": "count = len(pyNastran.bdf.bdf.read_bdf(path, xref=False, debug=None).elements)",
 }
-
-
-def in_turns(count, *jobs):
-    """The middle run of each job. They take turns, so that all meet the same moods of the machine."""
-    rounds = [[job() for job in jobs] for _ in range(count)]
-    return [sorted(runs, key=lambda one: one.seconds)[count // 2] for runs in zip(*rounds)]
 
 
 def peer(module, path, mesh):

@@ -34,9 +34,15 @@ def run(command, folder, **environment):
         return Run(seconds, usage.ru_maxrss / 1024, output.read())
 
 
+def in_turns(count, *jobs):
+    """The middle run of each job. They take turns, so that all meet the same moods of the machine."""
+    rounds = [[job() for job in jobs] for _ in range(count)]
+    return [sorted(runs, key=lambda one: one.seconds)[count // 2] for runs in zip(*rounds)]
+
+
 def median(count, command, folder, **environment):
     """The middle one of some runs."""
-    return sorted((run(command, folder, **environment) for _ in range(count)), key=lambda r: r.seconds)[count // 2]
+    return in_turns(count, lambda: run(command, folder, **environment))[0]
 
 
 def table(title, heads, rows):
