@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -108,14 +108,24 @@ class Deck:
         return _only([(own, own.nodes) for own in self.sets], key, "nodes")
 
     def element_set(self, key: int | str) -> Rows:
-        """The rows of the elements of the set with an id or a name."""
-        return _only([(own, own.elements) for own in self.sets], key, "elements")
+        """The rows of the elements of the set with an id or a name; or else of the parts with that name."""
+        sets = [(own, own.elements) for own in self.sets]
+        if isinstance(key, str) and not any(_is_named(own.name, key) and len(rows) for own, rows in sets):
+            parts = [row for row, (_, name) in enumerate(self._state.model().part_labels()) if _is_named(name, key)]
+            if parts:
+                of_elements = _exchange.joined([block.part for block in self.blocks])
+                return np.flatnonzero(np.isin(of_elements, parts)).astype(np.int32)
+        return _only(sets, key, "elements")
 
     def parts(self) -> Table:
-        """Each part's id, name, material, section, thickness, number of elements, mass, and centre as x, y and z."""
+        """Each part's id, name, material, section, thickness, number of elements, mass, and centre as x, y and z.
+
+        The material and the section are text: a name, or else an id. Text that is missing is None, and a number NaN.
+        """
         parts = _exchange.whole(self._state.model()).parts()["parts"]
         centres = [dict(zip("xyz", part.pop("centre"))) for part in parts]
-        return table([part | centre for part, centre in zip(parts, centres)])
+        texts = {key: np.array([part[key] for part in parts], dtype=object) for key in ("name", "material", "section")}
+        return table([part | centre for part, centre in zip(parts, centres)]) | texts
 
     def mass(self) -> Mass:
         """The mass of the whole, with its centre and inertia."""
@@ -123,8 +133,9 @@ class Deck:
         return Mass(own["total"], np.array(own["centre"]), np.array(own["inertia"]), own["unweighed"])
 
     def quality(self) -> Table:
-        """Each element's aspect, warpage, skew, jacobian, shortest edge and time_step; NaN where it has none."""
-        return _exchange.whole(self._state.model()).quality()
+        """Each element's id, aspect, warpage, skew, jacobian, shortest edge and time_step; NaN where it has none."""
+        measures = _exchange.whole(self._state.model()).quality()
+        return {"id": _exchange.joined([block.id for block in self.blocks])} | measures
 
     def cards(self, *selectors: str) -> list[Card]:
         """The records that any selector picks, such as "material:4", "part:Hood" or "CONTACT_...", in their order.
@@ -248,6 +259,9 @@ class Deck:
 
     def save(self, folder: PathLike) -> Path:
         """Writes a keyword deck and its includes into a folder with every other byte kept, and gives the main file."""
+        path, first = Path(folder), self._state.first
+        if first and path.suffix and path.suffix == Path(first["path"]).suffix and not path.is_dir():
+            raise UsageError(f"`save` takes a folder, and {path} looks like a file; `write` makes one file")
         files, warnings = self._state.cards().save(os.fspath(folder))
         warn(warnings)
         return files[0]
@@ -281,6 +295,9 @@ class Deck:
 
     def __deepcopy__(self, _seen: object) -> "Deck":
         return self.copy()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a deck cannot be pickled; `save` it and pass its path, or give `sweep` an executor")
 
     def page(self) -> str:
         """An HTML page that shows the model, and needs no other file."""
@@ -321,14 +338,20 @@ class Deck:
         return _exchange.framed(self._state.model(), self._state.model())
 
 
+def _is_named(name: str | None, key: str) -> bool:
+    return (name or "").upper() == key.upper()
+
+
 def _only(sets: list[tuple[Set, Rows]], key: int | str, members: str) -> Rows:
     def fits(own: Set) -> bool:
-        return (own.name or "").upper() == key.upper() if isinstance(key, str) else own.id == key
+        return _is_named(own.name, key) if isinstance(key, str) else own.id == key
 
     named = [rows for own, rows in sets if fits(own)]
     found = [rows for rows in named if len(rows)]
-    if len(found) != 1:
-        raise KeyError(f"{len(found)} sets {key!r} have {members}; `sets` lists all")
+    if not found:
+        raise KeyError(f"there is no set {key!r} of {members}; `sets` lists all")
+    if len(found) > 1:
+        raise KeyError(f"{len(found)} sets of {members} answer to {key!r}; `sets` lists all")
     return found[0]
 
 

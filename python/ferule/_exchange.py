@@ -61,14 +61,14 @@ def whole(model: _native.Model) -> _native.Model:
     return model
 
 
-def _joined(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
+def joined(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
     return np.concatenate(arrays) if arrays else np.empty(0, dtype=np.int64)
 
 
 def _of_elements(model: _native.Model, blocks: list[dict[str, Any]], more: Arrays) -> dict[str, NDArray[Any]]:
     # The last entry is for the row -1.
     parts = np.array([own or 0 for own, _ in model.part_labels()] + [0])
-    ids, rows = (_joined([block[key] for block in blocks]) for key in ("id", "part"))
+    ids, rows = (joined([block[key] for block in blocks]) for key in ("id", "part"))
     return {"element_id": ids, "part_id": parts[rows], **{name: np.array(own) for name, own in more.items()}}
 
 
@@ -121,8 +121,8 @@ def to_pyvista(model: _native.Model, of_nodes: Arrays, of_elements: Arrays) -> A
     if pyvista.UnstructuredGrid([6, *range(6)], [13], corners).compute_cell_sizes()["Volume"][0] < 0:
         for own in (own for own in blocks if own["shape"].startswith("wedge")):
             own["nodes"] = own["nodes"][:, WEDGE15[: own["nodes"].shape[1]]]
-    cells = _joined([np.insert(own["nodes"], 0, own["nodes"].shape[1], axis=1).ravel() for own in blocks])
-    kinds = _joined([np.full(len(own["id"]), SHAPES[own["shape"]].vtk) for own in blocks])
+    cells = joined([np.insert(own["nodes"], 0, own["nodes"].shape[1], axis=1).ravel() for own in blocks])
+    kinds = joined([np.full(len(own["id"]), SHAPES[own["shape"]].vtk) for own in blocks])
     grid = pyvista.UnstructuredGrid(cells.astype(np.int64), kinds.astype(np.uint8), np.array(model.node_xyz()))
     grid.point_data.update(_of_nodes(model, of_nodes))
     if len(kinds):

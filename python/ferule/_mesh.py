@@ -1,6 +1,7 @@
 """Nodes, elements and sets as arrays. Every reference is a row, counted from 0."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,6 +44,39 @@ class Set:
     elements: Rows
 
 
+class Positions(np.ndarray[Any, np.dtype[np.float64]]):
+    """An array that says how nodes are moved, where NumPy would only say that it is read-only.
+
+    Writing through to the deck would change arrays that were taken earlier, and read the deck again for each element.
+    """
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        _target(self)[key] = value
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        options = {name: _plain(own) for name, own in options.items()}
+        if "out" in options:
+            options["out"] = tuple(map(_target, options["out"]))
+        first = _target(inputs[0]) if method == "at" else _plain(inputs[0])
+        return getattr(ufunc, method)(first, *map(_plain, inputs[1:]), **options)
+
+    def __repr__(self) -> str:
+        return repr(_plain(self))
+
+
+def _plain(value: Any) -> Any:
+    return value.view(np.ndarray) if isinstance(value, Positions) else value
+
+
+def _target(value: Any) -> Any:
+    if isinstance(value, Positions) and not value.flags.writeable:
+        raise UsageError(
+            "a deck's positions are not changed in place; assign a whole array, as in "
+            "`xyz = deck.nodes.xyz.copy(); xyz[:, 0] += 1; deck.nodes.xyz = xyz`"
+        )
+    return _plain(value)
+
+
 class Nodes:
     """The nodes of a deck. The arrays cannot be written to; assigning one to `xyz` moves the nodes."""
 
@@ -62,13 +96,15 @@ class Nodes:
     @property
     def xyz(self) -> Floats:
         """The global position of each, as n by 3."""
-        return self._state.model().node_xyz()
+        return self._state.model().node_xyz().view(Positions)
 
     @xyz.setter
     def xyz(self, positions: ArrayLike) -> None:
         state, xyz = self._state, np.asarray(positions, dtype=np.float64)
         if xyz.shape != (len(self), 3):
             raise UsageError(f"the positions must be {len(self)} by 3, not of shape {xyz.shape}")
+        if (wrong := np.flatnonzero(~np.isfinite(xyz))).size:
+            raise UsageError(f"the position in row {wrong[0] // 3} is not finite")
         if state.has_cards():
             cards, warnings = state.cards().moved(xyz.tobytes())
             state.replace(cards)

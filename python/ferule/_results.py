@@ -41,13 +41,14 @@ class Case:
     node_von_mises: Floats
     #: That over the yield stress. Empty if no material has one.
     utilisation: Floats
-    #: For each station: element, at, forces (N, Vy, Vz, T, My, Mz), displacement, stress, omits_bending, omits_torsion.
+    #: For each station along a member: element, at (a share of its length), N, Vy, Vz, T, My, Mz in its own axes,
+    #: ux, uy, uz, stress, omits_bending, omits_torsion.
     members: Table
-    #: For each shell, per width: element, membrane, bending, shear.
+    #: For each shell, per width: element, Nxx, Nyy, Nxy, Mxx, Myy, Mxy, Qx, Qy.
     shells: Table
-    #: For each ply: element, ply, and stress in its own axes at its bottom and its top.
+    #: For each ply: element, ply, and in its own axes the stresses bottom_s1, bottom_s2, bottom_s12 and the same of top.
     plies: Table
-    #: For each spring: element, forces.
+    #: For each spring: element, and Fx, Fy, Fz, Mx, My, Mz in its own axes. An axial or scalar spring has only Fx.
     springs: Table
     #: The unbalanced forces over the loads.
     residual: float
@@ -55,6 +56,25 @@ class Case:
     def __repr__(self) -> str:
         largest = np.linalg.norm(self.displacement, axis=1).max(initial=0)
         return f"<Case {self.name or self.id}: largest displacement {largest:.6g}>"
+
+
+#: For each table of a case, the names of the components of its vectors. pandas takes only columns of single values.
+COMPONENTS = {
+    "members": {"forces": "N Vy Vz T My Mz", "displacement": "ux uy uz"},
+    "shells": {"membrane": "Nxx Nyy Nxy", "bending": "Mxx Myy Mxy", "shear": "Qx Qy"},
+    "plies": {"stress": "bottom_s1 bottom_s2 bottom_s12 top_s1 top_s2 top_s12"},
+    "springs": {"forces": "Fx Fy Fz Mx My Mz"},
+}
+
+
+def _case(fields: dict[str, Any]) -> Case:
+    for kind, vectors in COMPONENTS.items():
+        columns: Table = {}
+        for name, values in fields[kind].items():
+            names = vectors.get(name, name).split()
+            columns |= zip(names, values.reshape(len(values), len(names)).T)
+        fields[kind] = columns
+    return Case(**fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +120,7 @@ class Result:
 
     def __init__(self, solved: _native.Solved, deck: "Deck") -> None:
         self._solved, self.deck = solved, deck
-        self.cases = [Case(**own) for own in solved.cases()]
+        self.cases = [_case(own) for own in solved.cases()]
         self.modes = [Mode(**own) for own in solved.modes()]
         self.buckling = [Mode(**own) for own in solved.buckling()]
         self.outputs, self.limits = assessed(solved.assessment())
@@ -141,7 +161,7 @@ class Result:
         return _filled(of_nodes), _filled(of_elements)
 
     def __repr__(self) -> str:
-        return f"<Result of {len(self.cases)} cases, {len(self.modes)} modes and {len(self.buckling)} of buckling>"
+        return f"<Result with cases: {len(self.cases)}, modes: {len(self.modes)}, buckling: {len(self.buckling)}>"
 
     def _repr_html_(self) -> str | None:
         return _exchange.framed(self._solved.model(), self._solved)

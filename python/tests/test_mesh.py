@@ -1,10 +1,12 @@
 import gc
 import json
+import pickle
 from pathlib import Path
 
 import ferule
 import meshio
 import numpy as np
+import pandas as pd
 import pytest
 import pyvista
 
@@ -35,10 +37,75 @@ def test_nodes_move_by_assigning_an_array(rods):
         "30,,2.,0", "30,,3.0,0"
     )
     for wrong in [before[1:], before * np.nan]:
-        with pytest.raises(ValueError):
+        with pytest.raises(ferule.UsageError):
             deck.nodes.xyz = wrong
     with pytest.raises(KeyError, match="0 nodes have the id 7"):
         deck.nodes.rows([10, 7])
+
+
+def test_changing_positions_in_place_says_how_nodes_are_moved(rods):
+    deck = ferule.read(rods)
+    with pytest.raises(ferule.UsageError, match="assign a whole array"):
+        deck.nodes.xyz += 1
+    with pytest.raises(ferule.UsageError, match="assign a whole array"):
+        deck.nodes.xyz[:, 0] *= 2
+    with pytest.raises(ferule.UsageError, match="assign a whole array"):
+        deck.nodes.xyz[2] = 0
+    with pytest.raises(ferule.UsageError, match="assign a whole array"):
+        np.add.at(deck.nodes.xyz, [0], 1)
+    assert repr(deck.nodes.xyz[:, 0]) == "array([0., 1., 2.])" and type(deck.nodes.xyz + 1) is np.ndarray
+    xyz = deck.nodes.xyz.copy()
+    xyz[:, 0] += 1
+    np.multiply(xyz, 2, out=xyz, where=xyz.astype(bool))
+    deck.nodes.xyz = xyz
+    assert deck.nodes.xyz[:, 0].tolist() == [2, 4, 6] and deck.nodes.xyz.sum() == 12
+
+
+def test_the_name_of_a_part_gives_its_elements():
+    deck = ferule.read("bumper.k")
+    ids = deck.quality()["id"]
+    assert [ids[deck.element_set(name)].tolist() for name in ["plate", "Bracket"]] == [[1, 2], [20, 120]]
+    assert deck.quality()["aspect"][ids == 1] == pytest.approx(100 / 40)
+    with pytest.raises(KeyError, match="no set 'Roof' of elements"):
+        deck.element_set("Roof")
+
+
+def test_parts_without_names_have_none(rods):
+    assert ferule.read(rods).parts()["name"].tolist() == [None]
+
+
+def test_saving_to_a_file_and_pickling_say_what_to_do_instead(rods):
+    deck = ferule.read(rods)
+    with pytest.raises(ferule.UsageError, match="`write` makes one file"):
+        deck.save("copy.bdf")
+    assert not Path("copy.bdf").exists() and deck.save("t1.5") == Path("t1.5/rods.bdf")
+    with pytest.raises(TypeError, match="pass its path"):
+        pickle.dumps(deck)
+
+
+def test_pandas_takes_the_forces_of_members_springs_shells_and_plies(rods):
+    case = ferule.read(rods).solve().cases[0]
+    assert pd.DataFrame(case.members).groupby("element")["N"].mean().tolist() == pytest.approx([6, 5])
+    assert all(pd.DataFrame(own).empty for own in (case.shells, case.plies, case.springs))
+    # A strip of two like plies, 1 wide and 0.5 thick, is bent by 2 at its end. Beside it a spring is pulled by 7.
+    corners = [[0, 0, 0], [2, 0, 0], [2, 1, 0], [0, 1, 0], [0, 5, 0], [1, 5, 0]]
+    records = [
+        *({"NODE": {"id": k, "xyz": xyz}} for k, xyz in enumerate(corners, 1)),
+        {"ISOMATERIAL": {"matID": 1, "Emod": 1e4, "poisson": 0}},
+        {"PLCOMP": {"secID": 1, "plies": [{"matID": 1, "T": 0.25, "theta": 0}] * 2}},
+        {"QUADSHELL": {"elemID": 1, "nodes": [1, 2, 3, 4], "secID": 1}},
+        {"SPRING": {"geoID": 2, "type": "axial", "K": 10}},
+        {"ELEMENT": {"elemID": 2, "shape": "line2", "family": "spring", "nodes": [5, 6], "geoID": 2}},
+        {"SUPPORT": {"nodes": [1, 4, 5], **dict.fromkeys(["ix", "iy", "iz", "irx", "iry", "irz"], 1)}},
+        {"NODELOAD": {"loadCaseID": 1, "nodes": [2, 3], "my": 1}},
+        {"NODELOAD": {"loadCaseID": 1, "nodes": 6, "fx": 7}},
+    ]
+    case = ferule.from_dict({"STRUCTURE": records}).solve().cases[0]
+    assert pd.DataFrame(case.springs)["Fx"].tolist() == pytest.approx([7])
+    assert pd.DataFrame(case.shells).loc[0, ["Nxx", "Mxx", "Myy"]].tolist() == pytest.approx([0, 2, 0], abs=1e-9)
+    surface = 6 * 2 / 0.5**2
+    stresses = pd.DataFrame(case.plies)[["bottom_s1", "top_s1"]].values
+    assert stresses == pytest.approx(np.array([[-surface, 0], [0, surface]]), abs=1e-9)
 
 
 def test_a_users_rule_file_reads_a_format():
@@ -115,7 +182,7 @@ def test_results_follow_beam_theory_and_go_to_files_and_notebooks(sag):
     )
     case = result.cases[0]
     assert -case.displacement[2, 2] == result.outputs["sag"] == pytest.approx(sag(6), rel=0.01)
-    assert abs(case.members["forces"][:, 4]).max() == pytest.approx(4905 * 6) and not result.limits[0].holds
+    assert abs(case.members["My"]).max() == pytest.approx(4905 * 6) and not result.limits[0].holds
     assert result.frequencies[0] == pytest.approx(result.frequencies[1]) and result.modes[0].displacement.shape == (
         3,
         3,
