@@ -119,3 +119,12 @@ fn each_job_goes_as_its_page_shows() {
         assert!(follow(&format!("docs/jobs/{job}.md")).1 > 3, "{job}");
     }
 }
+
+#[test]
+fn each_reference_page_opens_with_an_example_that_runs() {
+    let models = ["formulas", "json", "med", "openbeam", "parametric", "structure-yaml"];
+    let commands = ["commands", "edit", "modes", "outputs", "results", "solver", "sweeps"];
+    for page in models.into_iter().chain(commands) {
+        assert!(follow(&format!("docs/{page}.md")).1 > 0, "{page}");
+    }
+}
