@@ -64,7 +64,7 @@ OTHER_THEORY = {
     "nastran": {
         "too few elements for two formulations to agree": "chexa.bdf pcomp_ctria3.bdf",
         "its brick has no incompatible modes": "HEXA08-02-02-020-CANT-AR1-RED-2x2x2.DAT",
-        "modes of solids": "beamb2.inp beamf.inp beamfsms.inp dloadlin20f.inp frequency_analysis.inp",
+        "the buckling of solids": "beamb2.inp",
     },
 }
 UNWARNED = "another answer, without a loss"

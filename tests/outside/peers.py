@@ -1,6 +1,7 @@
 """Runs CalculiX and MYSTRAN on a deck, and reads their answers."""
 import os
 import re
+import signal
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -23,14 +24,18 @@ class Answer:
 
 
 def run(folder: Path, *command: object, seconds: int = SECONDS) -> subprocess.CompletedProcess[str]:
-    words = [str(word) for word in command]
+    """`seconds` are those of the processor, so that a busy machine stops no more runs than a quiet one."""
+    words = ["prlimit", f"--cpu={seconds}:{seconds + 5}", "--core=0", *map(str, command)]
     try:
-        return subprocess.run(
+        done = subprocess.run(
             words, cwd=folder, env=os.environ | ONE_THREAD, stdin=subprocess.DEVNULL, capture_output=True,
-            text=True, errors="replace", timeout=seconds, check=False,
+            text=True, errors="replace", timeout=30 * seconds, check=False,
         )
     except subprocess.TimeoutExpired:
-        raise Stopped(f"it takes more than {seconds} s") from None
+        raise Stopped("it hangs") from None
+    if done.returncode == -signal.SIGXCPU:
+        raise Stopped(f"it takes more than {seconds} s")
+    return done
 
 
 def number(word: str) -> float:
@@ -67,7 +72,18 @@ def calculix(deck: Path) -> Answer:
 
 
 def mystran(deck: Path) -> Answer:
-    """Displacements are in the axes of each node. The shapes of modes are not among them."""
+    """Displacements are in the axes of each node. Static cases beside vibration need a run of their own."""
+    text, answer = deck.read_text(), mystran_once(deck)
+    static = re.sub(r"^SUBCASE.*\n(  .*\n)*  METHOD.*\n(  .*\n)*", "", text, flags=re.MULTILINE)
+    if text.startswith("SOL 103") and "\nSUBCASE" in static:
+        second = deck.with_name("static.bdf")
+        second.write_text(static.replace("SOL 103", "SOL 101", 1))
+        answer.cases = mystran_once(second).cases
+    return answer
+
+
+def mystran_once(deck: Path) -> Answer:
+    """The shapes of modes are not among the displacements."""
     done = run(deck.parent, MYSTRAN, deck.name)
     output = deck.with_suffix(".F06")
     listing = output.read_text(errors="replace") if output.exists() else ""
