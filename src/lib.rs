@@ -78,3 +78,8 @@ pub use read::{Progress, ReadOptions, Template, check, read};
 pub use rework::{Doubt, Rework};
 pub use solve::{SolveOptions, solve};
 pub use write::{WriteOptions, Written, write};
+
+/// Freeing something large piece by piece takes a while, for which the caller need not wait.
+fn free_later(large: impl Send + 'static) {
+    rayon::spawn(|| drop(large));
+}

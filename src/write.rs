@@ -179,7 +179,9 @@ fn write_beside(
             refuse_losses(if deck.is_mesh { &deck.losses } else { &written.losses }, rules.name(), options)?;
             written.losses.extend(beyond_the_mesh(model).into_iter().filter(|_| deck.is_mesh));
             outputs.write(path, |out| deck.text.iter().try_for_each(|piece| out.write_all(piece)))?;
-            return commit_with_map(outputs, written, &deck.renamed);
+            let written = commit_with_map(outputs, written, &deck.renamed);
+            crate::free_later(deck.renamed);
+            return written;
         }
     };
     let mut changes = Vec::new();

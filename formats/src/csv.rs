@@ -5,6 +5,7 @@ mod plain;
 use csv::ByteRecord;
 use ferule_engine::{Diagnostic, Diagnostics, Position, Severity, Source};
 use ferule_model::{InstanceIndex, Model, NodeId, NodeIndex};
+use rayon::prelude::*;
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::io;
@@ -23,16 +24,23 @@ pub fn write(model: &Model, out: &mut impl io::Write) -> io::Result<()> {
 }
 
 /// Writes a row of kind, old id and new id for each id that a writer changed.
-pub fn write_renumbering(
-    changes: &[(&str, String, impl ToString)],
-    out: &mut impl io::Write,
-) -> io::Result<()> {
-    let mut table = csv::Writer::from_writer(out);
-    table.write_record(["kind", "old", "new"])?;
-    changes
-        .iter()
-        .try_for_each(|(kind, old, new)| table.serialize((kind, inert(old.clone()), new.to_string())))?;
-    table.flush()
+pub fn write_renumbering(changes: &[(&str, String, String)], out: &mut impl io::Write) -> io::Result<()> {
+    /// The rows that one thread spells at a time.
+    const BATCH: usize = 1 << 14;
+    let spelt = |changes: &[(&str, String, String)]| {
+        let mut table = csv::Writer::from_writer(Vec::with_capacity(32 * changes.len()));
+        for (kind, old, new) in changes {
+            let old = if old.starts_with(ACTIVE) { &inert(old.clone()) } else { old };
+            table.write_record([*kind, old, new])?;
+        }
+        table.into_inner().map_err(csv::IntoInnerError::into_error)
+    };
+    out.write_all(b"kind,old,new\n")?;
+    for some in changes.chunks(16 * BATCH) {
+        let texts: io::Result<Vec<_>> = some.par_chunks(BATCH).map(spelt).collect();
+        texts?.iter().try_for_each(|text| out.write_all(text))?;
+    }
+    Ok(())
 }
 
 /// Text that a spreadsheet will not take for a formula.

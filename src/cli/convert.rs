@@ -51,5 +51,7 @@ pub fn run(arguments: Arguments) -> Outcome {
     for map in &written.files[1..] {
         terminal::warn(format_args!("some ids or names had to change; {} lists them", map.display()));
     }
+    // The process is about to end, and freeing a large model piece by piece takes a while.
+    std::mem::forget(document);
     Ok(())
 }

@@ -7,6 +7,7 @@ use crate::expr::expression::{Environment, Expr, Question, Table};
 use crate::expr::value::Value;
 use crate::rules::program::{Card, CardItem, CardLine, Field, Format, KeywordOption};
 use ferule_source::Limits;
+use std::cell::Cell;
 use std::ops::Range;
 
 /// A keyword and its cards.
@@ -32,11 +33,14 @@ pub(super) struct Variables<'a> {
     pub slots: &'a mut [Value],
     pub tables: &'a [Table],
     pub limits: &'a Limits,
+    /// The bits of the bindings that an expression has read.
+    pub read: Cell<u64>,
 }
 
 impl Environment for Variables<'_> {
     #[inline]
     fn slot(&self, slot: usize) -> &Value {
+        self.read.set(self.read.get() | self.reverse.roles.get(slot).map_or(0, |role| role.bit));
         &self.slots[slot]
     }
 
@@ -93,12 +97,17 @@ impl<'a> EntryWriter<'a> {
 
     /// Adds the keyword and all its cards.
     pub fn whole(&mut self) -> Result<(), Unfit> {
+        self.up_to(self.variables.reverse.ops.len())
+    }
+
+    /// Adds the keyword, and what the first `count` of its rule's steps give.
+    pub fn up_to(&mut self, count: usize) -> Result<(), Unfit> {
         let (reverse, layout) = (self.variables.reverse, self.style.layout);
         reverse.starts.iter().for_each(|(slot, value)| self.variables.slots[*slot] = value.clone());
         let text = &mut self.entry.text;
         self.head_start = text.len();
         match reverse.head {
-            Head::None => return self.run(&reverse.ops),
+            Head::None => return self.run(&reverse.ops[..count]),
             Head::Keyword => text.extend_from_slice(reverse.keyword.as_bytes()),
             Head::Filled(slot) => text.extend(self.variables.slots[slot].text().unwrap_or_default().bytes()),
         }
@@ -108,7 +117,12 @@ impl<'a> EntryWriter<'a> {
         }
         (self.head_end, self.is_head_open, self.blank_lines) = (text.len(), true, 0);
         text.push(b'\n');
-        self.run(&reverse.ops)
+        self.run(&reverse.ops[..count])
+    }
+
+    /// Where the lines after the keyword's start, unless a card stands on that one.
+    pub fn end_of_head(&self) -> Option<usize> {
+        (self.entry.text.get(self.head_end) == Some(&b'\n')).then_some(self.head_end + 1)
     }
 
     /// The text before the turns of the `repeat`.
@@ -223,14 +237,16 @@ impl<'a> EntryWriter<'a> {
         if let Some(separator) =
             self.style.section.options.filter(|_| if is_flag { value.is_true() } else { !value.is_blank() })
         {
-            let mut text = [&[separator, b' '], option.names[0].as_bytes()].concat();
+            let (from, text) = (self.entry.text.len(), &mut self.entry.text);
+            text.extend([separator, b' ']);
+            text.extend_from_slice(option.names[0].as_bytes());
             if !is_flag {
                 text.push(b'=');
-                self.style.value(field, value, None, &mut text, &mut self.entry.changes)?;
+                self.style.value(field, value, None, text, &mut self.entry.changes)?;
             }
-            self.entry.text.extend_from_slice(&text);
-            self.entry.text[self.head_end..].rotate_right(text.len());
-            self.head_end += text.len();
+            let length = text.len() - from;
+            text[self.head_end..].rotate_right(length);
+            self.head_end += length;
         } else if field.is_required {
             return Err(Unfit::Cause(format!("it needs the option {}", field.name)));
         }

@@ -1,9 +1,10 @@
 //! Keeps account of what was written, and tells what was not.
 
-use super::arranged::{Arranged, Row};
+use super::arranged::{Arranged, Row, Run};
 use super::rows;
 use crate::schema::Kind;
 use ferule_model::{Family, Label, NodeIndex, SectionKind, Topic};
+use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
@@ -299,11 +300,30 @@ impl Coverage {
         };
         let (node_ids, element_ids) =
             (written(Kind::Node, &arranged.node_ids), written(Kind::Element, &arranged.element_ids));
-        for (row, id) in node_ids.iter().enumerate() {
-            if *id != model.nodes.id[row].0 || model.nodes.instance.get(row).is_some_and(Option::is_some) {
-                all.push(("node", model.node_name(NodeIndex::new(row)), id.to_string()));
-            }
-        }
+        let text = |id: u64| itoa::Buffer::new().format(id).to_owned();
+        let is_new = |(row, id): &(usize, &u64)| {
+            **id != model.nodes.id[*row].0 || model.nodes.instance.get(*row).is_some_and(Option::is_some)
+        };
+        let nodes: Vec<_> = node_ids.iter().enumerate().filter(is_new).collect();
+        let is_written = |run: &(usize, &Run)| run.1.spelling.is_some();
+        let members = |(index, run): (usize, &Run)| {
+            let ids = element_ids[run.first..][..run.len].iter().enumerate();
+            ids.map(move |(member, id)| (arranged.element(Row { index, member }), *id))
+        };
+        let elements = arranged.runs.iter().enumerate().filter(is_written).flat_map(members);
+        let elements: Vec<_> =
+            elements.filter(|(own, id)| *id != own.id().0 || own.instance().is_some()).collect();
+        // Grown by doubling, the list would be copied whole.
+        all.reserve(
+            nodes.len()
+                + elements.len()
+                + model.nodes.names.len()
+                + model.groups.len()
+                + 4 * arranged.parts.len(),
+        );
+        all.par_extend(
+            nodes.par_iter().map(|&(row, id)| ("node", model.node_name(NodeIndex::new(row)), text(*id))),
+        );
         all.extend(
             model
                 .nodes
@@ -311,14 +331,9 @@ impl Coverage {
                 .iter()
                 .map(|(node, name)| ("node", name.clone(), node_ids[node.row()].to_string())),
         );
-        for (index, run) in arranged.runs.iter().enumerate().filter(|(_, run)| run.spelling.is_some()) {
-            for (member, id) in element_ids[run.first..][..run.len].iter().enumerate() {
-                let element = arranged.element(Row { index, member });
-                if *id != element.id().0 || element.instance().is_some() {
-                    all.push(("element", model.element_name(element), id.to_string()));
-                }
-            }
-        }
+        all.par_extend(
+            elements.par_iter().map(|&(element, id)| ("element", model.element_name(element), text(id))),
+        );
         for kind in rows::kinds() {
             let bits = ["id", "name", "key"].map(|name| rows::bit(kind, name));
             for (index, covered) in self.0[kind as usize].iter().enumerate() {
@@ -369,7 +384,7 @@ fn unwritten(arranged: &Arranged<'_>, kind: Kind, index: usize, covered: &RowCov
         Kind::Section if arranged.sections[index].part.is_some_and(|part| arranged.is_used(part)) => {
             Unwritten::Facts
         }
-        Kind::Section if arranged.sections[index].kind == SectionKind::Plain => Unwritten::Nothing,
+        Kind::Section if *arranged.sections[index].kind == SectionKind::Plain => Unwritten::Nothing,
         Kind::Part | Kind::Section => unused(),
         Kind::Material if arranged.material_users[index].is_empty() => unused(),
         Kind::Curve => note("curves are left out, since the loads hold their values"),

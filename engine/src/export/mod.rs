@@ -6,6 +6,7 @@
 //! which gives an [`entry`] of [`cells`] on a [`page`]. What no step wrote is named in [`losses`].
 
 mod arranged;
+mod bearing;
 mod cells;
 mod derive;
 mod entry;
@@ -30,7 +31,6 @@ use ferule_model::{Case, Coupling, Freedom, Load, Model, NodeIndex, Profile, Ter
 use ferule_source::{Diagnostic, Diagnostics, Message, Severity};
 use losses::{Coverage, Level, Losses};
 use plan::Plan;
-use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 use walk::Walk;
@@ -165,9 +165,10 @@ fn arranged<'m>(
     }
     let spaces = Walk::new(plan, &arranged).values(Kind::Element, plan.space.as_ref())?;
     arranged.number_elements(spaces);
-    let traits = Walk::new(plan, &arranged).values(Kind::Element, plan.parts_by.as_ref())?;
-    if traits.iter().any(|one| !one.is_blank()) {
-        arranged.arrange_parts(&traits.par_iter().map(text::rounded).collect::<Vec<_>>());
+    let rounded = |value| text::rounded(&value);
+    let traits = Walk::new(plan, &arranged).values_as(Kind::Element, plan.parts_by.as_ref(), rounded)?;
+    if traits.iter().any(|one| !one.is_empty()) {
+        arranged.arrange_parts(&traits);
     }
     let trial = Walk::new(plan, &arranged).trial()?;
     Ok((arranged, trial))
@@ -216,13 +217,14 @@ fn finish(
     arranged.name_groups(&spaces);
     arranged.find_spare_ids();
     let (text, coverage) = Walk::new(plan, arranged).write(&mut losses)?;
-    coverage.audit(arranged, &mut losses);
+    let arranged = &*arranged;
+    let ((), renamed) = rayon::join(|| coverage.audit(arranged, &mut losses), || coverage.renamed(arranged));
     Ok(Output {
         text,
         losses: losses.lines(Level::Loss),
         notes: losses.lines(Level::Note),
         rewritten: losses.rewritten,
-        renamed: coverage.renamed(arranged),
+        renamed,
         is_mesh: plan.capacity.is_mesh,
     })
 }

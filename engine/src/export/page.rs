@@ -15,7 +15,7 @@ struct Pieces(Vec<Vec<u8>>);
 impl Pieces {
     fn push(&mut self, text: Vec<u8>) {
         match self.0.last_mut() {
-            Some(last) if last.len() < PIECE && text.len() < PIECE => last.extend(text),
+            Some(last) if last.len() < PIECE && text.len() < PIECE => last.extend_from_slice(&text),
             _ => self.0.push(text),
         }
     }

@@ -1,6 +1,7 @@
 //! Compiles the steps of an `output`.
 
 use super::arranged::Capacity;
+use super::bearing::{self, Bearing};
 use super::losses::Level;
 use super::reverse::{Head, Reverse};
 use super::subject::Subject;
@@ -54,8 +55,6 @@ pub(super) struct Plan<'r> {
     pub holds_idle: bool,
     pub steps: Vec<Step<'r>>,
     pub slot_count: usize,
-    /// The kinds on whose rows a trial takes steps. The others cannot change what it learns.
-    pub tried: Vec<Kind>,
     /// The places of each list of shapes among the capacity's spellings.
     pub lists_of_shapes: HashMap<&'r str, Range<usize>>,
     /// The layouts as they are outside cards.
@@ -82,6 +81,7 @@ pub(super) struct Step<'r> {
     pub is_independent: bool,
     /// Whether it writes of a run what differs between the members, and not for each of them.
     pub tells_members_apart: bool,
+    pub bearing: Bearing,
 }
 
 pub(super) enum Action<'r> {
@@ -128,7 +128,6 @@ struct Planner<'r, 'd> {
     scope: Scope<'r>,
     diagnostics: &'d mut Diagnostics,
     tells_nodes_apart: bool,
-    tried: Vec<Kind>,
     written: Vec<Kind>,
     advice: Option<Vec<(Position, String)>>,
 }
@@ -190,7 +189,6 @@ impl<'r> Plan<'r> {
             scope: Scope::new(set),
             diagnostics,
             tells_nodes_apart: false,
-            tried: TRIED.into(),
             written: Vec::new(),
             advice,
         };
@@ -205,7 +203,8 @@ impl<'r> Plan<'r> {
         let quadratic = about(Kind::Element, "quadratic");
         let lowers = [Kind::Rigid, Kind::Average, Kind::Combination].map(|kind| (kind.name(), kind));
         let lowers = planner.chosen(&output, "lowers", &lowers);
-        let steps = planner.steps(&output.children);
+        let mut steps = planner.steps(&output.children);
+        bearing::find(&mut steps, &TRIED);
         if set.outputs.is_empty() && !planner.written.contains(&Kind::Node) {
             let cause = format!(
                 "{} cannot be written: none of its rules builds a node from a <card> at a keyword",
@@ -253,7 +252,7 @@ impl<'r> Plan<'r> {
         };
         let layouts: Vec<_> = set.layouts.iter().map(|layout| layout.name.as_str()).zip(0..).collect();
         let layout = planner.chosen(&output, "layout", &layouts).first().copied().unwrap_or(0);
-        let Planner { scope, tried, written, advice, .. } = planner;
+        let Planner { scope, written, advice, .. } = planner;
         let width = number("width").map_or(usize::MAX, |width| width as usize);
         Self {
             set,
@@ -268,7 +267,6 @@ impl<'r> Plan<'r> {
             holds_idle: output.get("idle") == Some("held"),
             steps,
             slot_count: scope.slot_count,
-            tried,
             lists_of_shapes,
             line_layouts: set
                 .layouts
@@ -342,7 +340,6 @@ impl<'r> Planner<'r, '_> {
         let is_independent = action
             .as_ref()
             .is_some_and(|action| !matches!(action, Action::Let(_)) && action.is_independent(&outer));
-        self.tried.extend(each.filter(|_| !is_independent));
         self.scope.open.truncate(self.scope.open.len() - usize::from(each.is_some()));
         self.written.extend(
             each.filter(|_| {
@@ -358,6 +355,7 @@ impl<'r> Planner<'r, '_> {
             action: action?,
             is_independent,
             tells_members_apart,
+            bearing: Bearing::default(),
         })
     }
 

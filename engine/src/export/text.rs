@@ -46,13 +46,25 @@ pub(super) fn cut(text: &str, bytes: usize) -> &str {
     text[..text.floor_char_boundary(bytes)].trim_end()
 }
 
-/// Text that is the same for values that differ only by rounding.
-pub(super) fn rounded(value: &Value) -> String {
-    match value {
-        _ if value.is_blank() => String::new(),
-        Value::Real(number) if number.abs() < 1e-30 => "0".to_owned(),
-        Value::Real(number) => format!("{number:.10e}"),
-        Value::List(items) => items.iter().map(rounded).collect::<Vec<_>>().join(" "),
-        other => other.to_string(),
+/// Bytes that are the same for values that differ only by rounding; none for a blank.
+pub(super) fn rounded(value: &Value) -> Vec<u8> {
+    /// The last bits of a number, without which it has eleven digits.
+    const DROPPED: u32 = 17;
+    fn add(value: &Value, out: &mut Vec<u8>) {
+        match (value, value.number()) {
+            (Value::List(items), _) => items.iter().for_each(|item| add(item, out)),
+            (_, Some(number)) => {
+                let bits = if number.abs() < 1e-30 { 0 } else { number.to_bits() };
+                out.extend_from_slice(&(bits.wrapping_add(1 << (DROPPED - 1)) >> DROPPED).to_le_bytes()[..6])
+            }
+            _ => out.extend_from_slice(value.as_text().as_bytes()),
+        }
+        out.push(b' ');
     }
+    if value.is_blank() {
+        return Vec::new();
+    }
+    let mut out = Vec::with_capacity(7 * value.items().len() + 1);
+    add(value, &mut out);
+    out
 }

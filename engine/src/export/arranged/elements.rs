@@ -25,6 +25,39 @@ pub(crate) struct Run {
     pub spelling: Choice,
     /// Whether a step has read what differs between its members, so that they must be taken one by one.
     pub is_told_apart: AtomicBool,
+    pub traits: Traits,
+}
+
+/// What an element has that most lack.
+#[derive(Clone, Copy)]
+pub(crate) struct Traits(u8);
+
+impl Traits {
+    pub const DETAIL: Self = Self(1);
+    pub const OFFSETS: Self = Self(2);
+    pub const RELEASES: Self = Self(4);
+    pub const THICKNESS: Self = Self(8);
+    pub const INERTIA: Self = Self(16);
+    pub const AXES: Self = Self(32);
+    pub const MATERIAL_AXES: Self = Self(64);
+
+    fn of(detail: Option<&ElementDetail>, has_axes: bool, is_directed: bool) -> Self {
+        let has = |test: fn(&ElementDetail) -> bool| detail.is_some_and(test);
+        let all = [
+            (Self::DETAIL, detail.is_some()),
+            (Self::OFFSETS, has(|own| !own.offsets.is_empty())),
+            (Self::RELEASES, has(|own| own.releases != [Freedoms::NONE; 2])),
+            (Self::THICKNESS, has(|own| !own.thickness.is_empty())),
+            (Self::INERTIA, has(|own| own.inertia.is_some())),
+            (Self::AXES, has_axes),
+            (Self::MATERIAL_AXES, is_directed),
+        ];
+        Self(all.iter().filter(|one| one.1).map(|one| one.0.0).sum())
+    }
+
+    pub fn has(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
 }
 
 /// A place among the spellings, which the thread that takes a run may set.
@@ -106,13 +139,13 @@ impl<'m> Arranged<'m> {
                 Some(Orientation::Y(_) | Orientation::Z(_)) => false,
                 _ => true,
             };
-            let mut is_open = false;
+            let (mut is_open, mut details) = (false, block.details.iter().peekable());
             for (row, part) in block.part.iter().enumerate() {
-                let differs = all_differ
-                    || part.is_some_and(|part| {
-                        directed[part.row()] && !is_uniform(&self.model.parts[part.row()])
-                    })
-                    || block.details.contains_key(&(row as u32));
+                let detail = details.next_if(|detail| *detail.0 as usize == row).map(|detail| detail.1);
+                let directed =
+                    part.filter(|part| directed[part.row()]).map(|part| &self.model.parts[part.row()]);
+                let differs =
+                    all_differ || directed.is_some_and(|part| !is_uniform(part)) || detail.is_some();
                 let differs = singles.get(first + row) == Some(&true) || differs && !self.capacity.is_mesh;
                 let is_like = |run: &Run| {
                     block.part[run.start] == *part
@@ -131,6 +164,7 @@ impl<'m> Arranged<'m> {
                         space: Value::Blank,
                         spelling: Choice::default(),
                         is_told_apart: false.into(),
+                        traits: Traits::of(detail, all_differ, directed.is_some()),
                     }),
                 }
                 is_open = !differs;
@@ -140,6 +174,10 @@ impl<'m> Arranged<'m> {
         }
         self.run_order = (0..self.runs.len()).collect();
         self.run_order.sort_by_key(|&run| self.runs[run].first);
+        self.run_rows = vec![0; first];
+        for (run, row) in self.runs.iter().zip(0..) {
+            self.run_rows[run.first..][..run.len].fill(row);
+        }
         self.element_ids = self.model.blocks.iter().flat_map(|block| &block.id).map(|id| id.0).collect();
     }
 
@@ -199,7 +237,7 @@ impl<'m> Arranged<'m> {
     }
 
     pub fn run_of(&self, element: ElementIndex) -> usize {
-        self.run_order[self.run_order.partition_point(|&run| self.runs[run].first <= element.row()) - 1]
+        self.run_rows[element.row()] as usize
     }
 
     pub fn row_of(&self, element: ElementIndex) -> Row {

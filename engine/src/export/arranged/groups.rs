@@ -72,7 +72,7 @@ impl Arranged<'_> {
             self.run_groups = of_runs;
         }
         let labels = self.groups.iter().map(|row| (self.model.groups[row.source].label.clone(), 0)).collect();
-        self.name_rows(Kind::Group, labels, &[]);
+        self.name_rows(Kind::Group, labels);
     }
 
     fn split(&self, whole: GroupRow) -> Vec<GroupRow> {
@@ -112,12 +112,15 @@ impl Arranged<'_> {
         let label = |(row, group): (usize, &GroupRow)| {
             (self.model.groups[group.source].label.clone(), space(row).unwrap_or(0))
         };
-        self.name_rows(Kind::Group, self.groups.iter().enumerate().map(label).collect(), &[]);
+        self.name_rows(Kind::Group, self.groups.iter().enumerate().map(label).collect());
         let of_elements = self.groups.iter().enumerate().filter(|(_, group)| !group.elements.is_empty());
         let words: Vec<_> = of_elements
             .filter_map(|(row, group)| Some((self.key(Kind::Group, row)?.word.clone(), row, group.twin)))
             .collect();
-        self.name_parts(&words.iter().map(|word| word.0.as_str()).collect::<Vec<_>>());
+        if !words.is_empty() {
+            let keys = self.part_keys(&words.iter().map(|word| word.0.as_str()).collect::<Vec<_>>());
+            self.keys.insert(Kind::Part, keys);
+        }
         let mut paired = HashSet::default();
         for (word, row, twin) in words {
             match twin.filter(|part| paired.insert(*part)) {

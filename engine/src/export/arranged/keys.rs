@@ -21,11 +21,17 @@ pub(super) fn renumber(ids: &mut [u64], max: u64) {
     {
         return;
     }
-    let mut used = HashSet::default();
-    used.reserve(ids.len());
-    ids.iter_mut().filter(|id| **id > max || !used.insert(**id)).for_each(|id| *id = 0);
-    let largest = ids.iter().copied().max().unwrap_or(0);
-    let mut free = (largest + 1..=max).chain((1..).filter(|id| !used.contains(id)));
+    let largest = ids.iter().copied().filter(|&id| id <= max).max().unwrap_or(0);
+    // Most ids lie so close that a flag for each number takes less room than a set.
+    let (mut near, mut far) =
+        (vec![false; (largest + 1).min(16 * ids.len() as u64) as usize], HashSet::default());
+    let mut is_new = |id: u64| match near.get_mut(id as usize) {
+        Some(is_used) => !std::mem::replace(is_used, true),
+        None => far.insert(id),
+    };
+    ids.iter_mut().filter(|id| **id > max || !is_new(**id)).for_each(|id| *id = 0);
+    let is_used = |id: &u64| near.get(*id as usize).copied().unwrap_or_else(|| far.contains(id));
+    let mut free = (largest + 1..=max).chain((1..).filter(|id| !is_used(id)));
     ids.iter_mut().filter(|id| **id == 0).for_each(|id| *id = free.next().unwrap_or(0));
 }
 
@@ -48,14 +54,19 @@ impl Arranged<'_> {
         self.keys.get(&kind)?.get(index)
     }
 
-    /// Gives rows their ids and words. Each has a label and a space; `reserved` words are avoided.
-    pub(super) fn name_rows(&mut self, kind: Kind, rows: Vec<(Label, usize)>, reserved: &[&str]) {
+    pub(super) fn name_rows(&mut self, kind: Kind, rows: Vec<(Label, usize)>) {
+        self.keys.insert(kind, self.keys_for(kind, rows, &[]));
+    }
+
+    /// The ids and words of rows. Each has a label and a space; `reserved` words are avoided.
+    pub(super) fn keys_for(&self, kind: Kind, rows: Vec<(Label, usize)>, reserved: &[&str]) -> Vec<Key> {
         let mut ids: Vec<u64> = rows.iter().map(|row| row.0.id.unwrap_or(0)).collect();
         renumber_in(&mut ids, rows.iter().map(|row| row.1), self.capacity.max_id);
         if self.capacity.dense.contains(&kind) {
             ids = (1..=rows.len() as u64).collect();
         }
         let mut used: HashSet<_> = reserved.iter().map(|word| (0, word.to_ascii_uppercase())).collect();
+        used.reserve(rows.len());
         // The names that fit go first, so that none of them is taken by one that had to change.
         let mut words: Vec<Option<String>> = (rows.iter())
             .map(|(label, space)| {
@@ -66,17 +77,19 @@ impl Arranged<'_> {
         for (((label, space), id), word) in
             rows.iter().zip(&ids).zip(&mut words).filter(|row| row.1.is_none())
         {
-            let stem = self.word(kind, label.name.as_ref().unwrap_or(&id.to_string()));
-            let ends =
-                [String::new(), format!("_{id}")].into_iter().chain((2..).map(|k| format!("_{id}_{k}")));
+            let stem = self.word(kind, label.name.as_deref().unwrap_or(itoa::Buffer::new().format(*id)));
+            let ends = (0..).map(|k| match k {
+                0 => String::new(),
+                1 => format!("_{id}"),
+                _ => format!("_{id}_{k}"),
+            });
             let joined = |end: String| {
                 stem[..stem.len().min(self.capacity.max_name.saturating_sub(end.len()))].to_owned() + &end
             };
             *word = ends.map(joined).find(|word| used.insert((*space, word.to_ascii_uppercase())));
         }
         let keys = rows.into_iter().zip(ids).zip(words);
-        let keys = keys.map(|(((label, _), id), word)| Key { label, id, word: word.unwrap_or_default() });
-        self.keys.insert(kind, keys.collect());
+        keys.map(|(((label, _), id), word)| Key { label, id, word: word.unwrap_or_default() }).collect()
     }
 
     pub(super) fn rename(&mut self, kind: Kind, index: usize, word: String) {
@@ -91,7 +104,7 @@ impl Arranged<'_> {
             |c: char| c.is_ascii_alphanumeric() || c.is_ascii() && self.capacity.name_marks.contains(c);
         let mut word: String = name.trim().chars().map(|c| if is_allowed(c) { c } else { '_' }).collect();
         if !word.starts_with(|c: char| c.is_ascii_alphabetic()) {
-            word.insert_str(0, &format!("{}_", kind.name()));
+            word = [kind.name(), "_", &word].concat();
         }
         word.truncate(self.capacity.max_name);
         word
@@ -102,12 +115,12 @@ impl Arranged<'_> {
             rows.iter().map(|row| (label(row).clone(), 0)).collect()
         }
         let model = self.model;
-        self.name_rows(Kind::Frame, labels(&self.frames, |row| &row.label), &[]);
-        self.name_rows(Kind::Material, labels(&model.materials, |row| &row.label), &[]);
-        self.name_rows(Kind::Curve, labels(&model.curves, |row| &row.label), &[]);
-        self.name_rows(Kind::Joint, labels(&model.joints, |row| &row.label), &[]);
-        self.name_rows(Kind::Case, labels(&model.cases, |row| &row.label), &[]);
-        self.name_rows(Kind::Combination, labels(&model.combinations, |row| &row.label), &[]);
+        self.name_rows(Kind::Frame, labels(&self.frames, |row| &row.label));
+        self.name_rows(Kind::Material, labels(&model.materials, |row| &row.label));
+        self.name_rows(Kind::Curve, labels(&model.curves, |row| &row.label));
+        self.name_rows(Kind::Joint, labels(&model.joints, |row| &row.label));
+        self.name_rows(Kind::Case, labels(&model.cases, |row| &row.label));
+        self.name_rows(Kind::Combination, labels(&model.combinations, |row| &row.label));
         // Cases, then combinations, are often known by the order of their ids.
         let mut last = 0;
         for kind in [Kind::Case, Kind::Combination] {
@@ -139,13 +152,12 @@ impl Arranged<'_> {
             last += stride(kind) * self.count(kind) as u64;
         }
         self.last_id = 1 + last.max(largest).max(self.last_node_id + self.runs.len() as u64);
-        let words: Vec<String> =
-            self.keys.values().flatten().map(|key| key.word.to_ascii_uppercase()).collect();
-        let stems = (0..).map(|more| format!("AUX{}_", "X".repeat(more)));
-        self.spare_stem = stems
-            .into_iter()
-            .find(|stem| !words.iter().any(|word| word.starts_with(stem)))
-            .unwrap_or_default();
+        let is_free = |stem: &String| {
+            let mut starts = self.keys.values().flatten().filter_map(|key| key.word.get(..stem.len()));
+            !starts.any(|start| start.eq_ignore_ascii_case(stem))
+        };
+        self.spare_stem =
+            (0..).map(|more| format!("AUX{}_", "X".repeat(more))).find(is_free).unwrap_or_default();
     }
 
     pub fn spare_id(&self, kind: Kind, row: Row) -> u64 {

@@ -8,7 +8,7 @@ mod nodes;
 mod parts;
 mod restraints;
 
-pub(super) use elements::Run;
+pub(super) use elements::{Run, Traits};
 pub(super) use groups::GroupRow;
 pub(super) use keys::Key;
 pub(super) use loads::{ForceRow, Piece, TemperatureRow};
@@ -91,6 +91,8 @@ pub(super) struct Arranged<'m> {
     pub runs: Vec<Run>,
     /// The rows of `runs`, in the order of the model's elements.
     run_order: Vec<usize>,
+    /// For each element, its row of `runs`.
+    run_rows: Vec<u32>,
     pub parts: Vec<PartRow>,
     pub sections: Vec<SectionRow>,
     /// For each material, the families that use it.
@@ -162,6 +164,7 @@ impl<'m> Arranged<'m> {
             element_ids: Vec::new(),
             runs: Vec::new(),
             run_order: Vec::new(),
+            run_rows: Vec::new(),
             parts: Vec::new(),
             sections: Vec::new(),
             material_users: Vec::new(),
@@ -235,12 +238,29 @@ impl<'m> Arranged<'m> {
         )
     }
 
+    /// A number that elements of one shape and theory share, or parts of one family and material, or sections that
+    /// differ only in what they are called.
+    #[inline]
+    pub fn likeness(&self, kind: Kind, index: usize) -> u64 {
+        let with = |row: usize, small: usize| (row as u64) << 8 | small as u64;
+        match kind {
+            Kind::Element => with(self.runs[index].block, self.runs[index].shape as usize),
+            Kind::Part => {
+                let part = &self.parts[index];
+                with(part.material.map_or(0, |material| material.row() + 1), part.family as usize)
+            }
+            Kind::Section => Arc::as_ptr(&self.sections[index].kind).addr() as u64,
+            _ => index as u64,
+        }
+    }
+
     /// The row of another kind that a row refers to.
     pub fn link(&self, kind: Kind, index: usize, target: Kind) -> Option<usize> {
         let next = |kind, index: Option<usize>| self.link(kind, index?, target);
         match (kind, target) {
             _ if kind == target => Some(index),
             (_, Kind::Setting) => Some(0),
+            (Kind::Element, Kind::Part) => Some(self.runs[index].part),
             (_, Kind::Case) => self.case_of(kind, index),
             (Kind::Element, Kind::Frame) => self.material_frame(index),
             (Kind::Element, _) => next(Kind::Part, Some(self.runs[index].part)),
@@ -291,12 +311,15 @@ pub(super) fn links(kind: Kind) -> &'static [Kind] {
 
 /// Gathers the items that have equal keys, in the order in which the keys first come.
 fn gathered<K: std::hash::Hash + Eq + Clone, T>(items: impl IntoIterator<Item = (K, T)>) -> Vec<(K, Vec<T>)> {
-    let (mut places, mut lists) = (foldhash::HashMap::default(), Vec::new());
+    let (mut places, mut lists) = (foldhash::HashMap::default(), Vec::<(K, Vec<T>)>::new());
+    let mut place = 0;
     for (key, item) in items {
-        let place = *places.entry(key).or_insert_with_key(|key: &K| {
-            lists.push((key.clone(), Vec::new()));
-            lists.len() - 1
-        });
+        if lists.get(place).is_none_or(|(last, _)| *last != key) {
+            place = *places.entry(key).or_insert_with_key(|key: &K| {
+                lists.push((key.clone(), Vec::with_capacity(1)));
+                lists.len() - 1
+            });
+        }
         lists[place].1.push(item);
     }
     lists

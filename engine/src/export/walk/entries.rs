@@ -1,6 +1,7 @@
 //! Writes the open row by a reversed rule. Long runs are written on all threads.
 
 use super::evaluate::{Context, evaluate};
+use super::repeated::Repeated;
 use super::{Walk, Walked};
 use crate::export::arranged::{Arranged, Row};
 use crate::export::cells::{Style, Unfit};
@@ -24,14 +25,14 @@ const MANY: usize = 12;
 
 /// What writing a row needs, and does not change.
 #[derive(Clone, Copy)]
-struct Job<'a> {
-    reverse: &'a Reverse<'a>,
-    style: Style<'a>,
+pub(super) struct Job<'a> {
+    pub reverse: &'a Reverse<'a>,
+    pub style: Style<'a>,
     context: Context<'a>,
 }
 
 impl<'a> Job<'a> {
-    fn writer<'s>(self, slots: &'s mut [Value], layout: usize) -> EntryWriter<'s>
+    pub fn writer<'s>(self, slots: &'s mut [Value], layout: usize) -> EntryWriter<'s>
     where
         'a: 's,
     {
@@ -41,6 +42,7 @@ impl<'a> Job<'a> {
                 slots,
                 tables: &self.style.set.tables,
                 limits: self.context.limits,
+                read: 0.into(),
             },
             self.style,
             layout,
@@ -54,18 +56,11 @@ impl<'a> Job<'a> {
         std::iter::successors(Some(self.style.manner.layout), wider).take(layouts.len())
     }
 
-    fn fitted<T>(self, attempt: impl FnMut(usize) -> Result<T, Unfit>) -> Result<T, Unfit> {
+    pub fn fitted<T>(self, attempt: impl FnMut(usize) -> Result<T, Unfit>) -> Result<T, Unfit> {
         self.layouts()
             .map(attempt)
             .find(|result| !matches!(result, Err(Unfit::Narrow)))
             .unwrap_or(Err(Unfit::Narrow))
-    }
-
-    fn whole(self, slots: &mut [Value]) -> Result<Entry, Unfit> {
-        self.fitted(|layout| {
-            let mut writer = self.writer(slots, layout);
-            writer.whole().map(|()| writer.entry)
-        })
     }
 
     /// The entry of many members, if they differ only in their numbers.
@@ -205,7 +200,7 @@ impl<'p> Walk<'p, '_, '_> {
         for (binding, read) in reverse.bindings.iter().zip(&mut read) {
             let value;
             (value, *read) = self.reading(&binding.term)?;
-            self.slots[binding.slot] = match value {
+            let value = match value {
                 value if binding.term.is_own() => value,
                 Value::List(items) if binding.is_single => {
                     match binding.spreads {
@@ -216,6 +211,7 @@ impl<'p> Walk<'p, '_, '_> {
                 }
                 value => value,
             };
+            self.slots[binding.slot].assign(value);
         }
         reverse.count.into_iter().for_each(|slot| self.slots[slot] = Value::Int(1));
         let mut written = 0;
@@ -230,7 +226,7 @@ impl<'p> Walk<'p, '_, '_> {
             }
         }
         for (binding, read) in reverse.bindings.iter().zip(read) {
-            self.slots[binding.slot] = Value::Blank;
+            self.slots[binding.slot].assign(Value::Blank);
             if binding.is_stated || written & !unfit & reverse.roles[binding.slot].bit != 0 {
                 self.carry(&binding.term, read);
             }
@@ -257,7 +253,14 @@ impl<'p> Walk<'p, '_, '_> {
         let count = arranged.members(kind, row.index);
         if !has_own || count == 1 && !reverse.chooses_layout {
             // The variables hold the values of the only member.
-            return job.whole(&mut self.slots).map(|entry| vec![entry]).map_err(|unfit| self.unfit(unfit));
+            let repeated = self
+                .repeated
+                .entry(std::ptr::from_ref(reverse).addr())
+                .or_insert_with(|| Repeated::new(reverse));
+            return repeated
+                .whole(job, &mut self.slots)
+                .map(|entry| vec![entry])
+                .map_err(|unfit| self.unfit(unfit));
         }
         let (mut batches, mut first) = (Vec::new(), 0);
         let in_turn = |job: Job<'_>, slots: &mut [Value], members| {

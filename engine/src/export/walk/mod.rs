@@ -2,6 +2,8 @@
 
 mod entries;
 mod evaluate;
+mod memo;
+mod repeated;
 
 use super::arranged::{Arranged, Row};
 use super::cells::{Changes, Manner, Style, Unfit};
@@ -20,7 +22,10 @@ use evaluate::{Context, evaluate, row_of};
 use ferule_source::Diagnostic;
 use ferule_source::Limits;
 use ferule_source::Position;
+use foldhash::HashMap;
+use memo::Memo;
 use rayon::prelude::*;
+use repeated::Repeated;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
@@ -51,6 +56,9 @@ pub(super) struct Walk<'p, 'd, 'm> {
     changes: Changes,
     /// The layout that a reader would be in by now.
     layout: usize,
+    /// By the addresses of their expressions and rules.
+    memos: HashMap<usize, Memo>,
+    repeated: HashMap<usize, Repeated>,
 }
 
 impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
@@ -69,18 +77,31 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
             losses: Losses::default(),
             changes: Changes::default(),
             layout: plan.layout,
+            memos: HashMap::default(),
+            repeated: HashMap::default(),
         }
     }
 
     /// An expression's value for every row of a kind; nothing without an expression.
-    pub fn values(mut self, kind: Kind, term: Option<&Located>) -> Walked<Vec<Value>> {
+    pub fn values(self, kind: Kind, term: Option<&Located>) -> Walked<Vec<Value>> {
+        self.values_as(kind, term, |value| value)
+    }
+
+    /// The same, with each in another form.
+    pub fn values_as<T: Send>(
+        mut self,
+        kind: Kind,
+        term: Option<&Located>,
+        form: impl Fn(Value) -> T + Sync,
+    ) -> Walked<Vec<T>> {
         let Some((position, term)) = term else {
             return Ok(Vec::new());
         };
         self.position = *position;
         let value = |walk: &mut Self, index: usize| {
-            walk.open.splice(1.., [(kind, index.into())]);
-            walk.value(term)
+            walk.open.truncate(1);
+            walk.open.push((kind, index.into()));
+            walk.value(term).map(&form)
         };
         (0..self.coverage.len(kind))
             .into_par_iter()
@@ -99,6 +120,8 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
             page: self.page.as_ref().map(|_| Page::default()),
             losses: Losses::default(),
             changes: Changes::default(),
+            memos: HashMap::default(),
+            repeated: HashMap::default(),
             ..*self
         }
     }
@@ -154,7 +177,13 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
 
     fn reading(&mut self, term: &Term) -> Walked<(Value, u64)> {
         let context = Context { tables: &self.plan.set.tables, limits: &self.limits, maps: &self.maps };
-        evaluate(self.arranged, &self.open, term, &self.slots, context).map_err(|cause| self.fault(&cause))
+        let (rows, slots) = ((self.arranged, &self.open[..]), &self.slots[..]);
+        if let Some(value) = term.expr.direct(slots).filter(|_| term.uses.is_empty()) {
+            return Ok((value.copy(), 0));
+        }
+        let memo = self.memos.entry(std::ptr::from_ref(term).addr()).or_insert_with(|| Memo::new(term));
+        let value = memo.value(rows, term, slots, || evaluate(rows.0, rows.1, term, slots, context));
+        value.map_err(|cause| self.fault(&cause))
     }
 
     fn fault(&self, cause: &str) -> Diagnostic {
@@ -167,7 +196,7 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
 
     /// Counts what an expression has read as written. One element does not stand for all of its part.
     fn carry(&mut self, term: &Term, read: u64) {
-        for (_, one) in term.uses.iter().take(64).enumerate().filter(|(place, _)| read >> place & 1 == 1) {
+        for one in memo::places(if self.page.is_some() { read } else { 0 }).map(|place| &term.uses[place]) {
             let is_sample = one.kind == Kind::Element && self.open[one.depth].0 != Kind::Element;
             if let Some(row) = row_of(self.arranged, &self.open, one).filter(|_| !is_sample) {
                 self.coverage.carry(one.kind, row.index, one.bit);
@@ -198,7 +227,7 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
     fn steps(&mut self, steps: &'p [Step<'p>]) -> Walked {
         for step in steps {
             let Some(kind) = step.each else {
-                self.attempt(step)?;
+                self.take_step(step)?;
                 continue;
             };
             let case = self.open.iter().rfind(|open| open.0 == Kind::Case).map(|open| open.1.index);
@@ -206,9 +235,11 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
                 Some(_) => [self.arranged.rows_of(kind, None), self.arranged.rows_of(kind, case)],
                 None => [0..self.arranged.count(kind), 0..0],
             };
-            let is_idle = self.page.is_none() && !self.plan.tried.contains(&kind);
+            let is_idle = self.page.is_none() && !step.bearing.is_needed && kind != Kind::Element;
+            let is_independent =
+                if self.page.is_none() { step.bearing.is_independent } else { step.is_independent };
             for rows in ranges.into_iter().filter(|_| !is_idle) {
-                match step.is_independent && rows.len() > STRETCH {
+                match is_independent && rows.len() > STRETCH {
                     true => self.side_by_side(step, kind, rows)?,
                     false => self.in_turn(step, kind, rows)?,
                 }
@@ -221,7 +252,7 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
         for index in rows {
             if step.again || !self.coverage.is_taken(kind, index) {
                 self.open.push((kind, index.into()));
-                if self.attempt(step)? && step.action.takes_rows() {
+                if self.take_step(step)? && step.action.takes_rows() {
                     self.take(step, kind, index);
                 }
                 self.open.pop();
@@ -269,6 +300,22 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
         })
     }
 
+    /// As [`Self::attempt`]. A trial takes a step that it does not need only to see whether that tells the members of
+    /// a run apart, since finding that out later costs a second writing.
+    #[inline]
+    fn take_step(&mut self, step: &'p Step<'p>) -> Walked<bool> {
+        if self.page.is_some() || step.bearing.is_needed {
+            return self.attempt(step);
+        }
+        let (depth, runs) = (self.open.len(), &self.arranged.runs);
+        if depth == 1 || self.open.iter().any(|open| open.0 == Kind::Element && runs[open.1.index].len > 1) {
+            // It may miss what a skipped step would have set. A real fault is met again in writing.
+            _ = self.attempt(step);
+            self.open.truncate(depth);
+        }
+        Ok(false)
+    }
+
     /// Takes a step on the open rows, and tells whether they suited it.
     fn attempt(&mut self, step: &'p Step<'p>) -> Walked<bool> {
         self.position = step.position;
@@ -301,7 +348,8 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
             }
             Action::Let(assignments) => {
                 for (slot, term) in assignments {
-                    self.slots[*slot] = self.used(term)?;
+                    let value = self.used(term)?;
+                    self.slots[*slot].assign(value);
                 }
             }
             Action::Put { map, key, value, appends } => {
@@ -325,10 +373,13 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
             Action::Say(level, template) => {
                 let mut text = String::new();
                 for (words, term) in template {
-                    text += &format!(
-                        "{words}{}",
-                        term.as_ref().map(|term| self.value(term)).transpose()?.unwrap_or_default()
-                    );
+                    text += words;
+                    text += &term
+                        .as_ref()
+                        .map(|term| self.value(term))
+                        .transpose()?
+                        .unwrap_or_default()
+                        .as_text();
                 }
                 self.losses.count(*level, text, self.arranged, kind, row.index);
                 if *level == Level::Note && !step.when.as_ref().is_some_and(Term::reads_only_labels) {
