@@ -6,6 +6,17 @@ use std::sync::Arc;
 
 const COUNT: usize = 60;
 
+/// A record in which every number, ids too, has an exponent of two digits.
+fn sesam(keyword: &str, values: &[f64]) -> String {
+    let spelt = |value: &f64| {
+        let text = format!("{value:.8e}");
+        let (digits, exponent) = text.split_once('e').unwrap();
+        format!("{digits:>12}E{:+03}", exponent.parse::<i32>().unwrap())
+    };
+    let lines = Vec::from_iter(values.chunks(4).map(|line| line.iter().map(spelt).collect::<String>()));
+    format!("{keyword:8}{}", lines.join("\n        "))
+}
+
 /// Nodes, then elements with two parts and every fifth one collapsed, in each way of writing them.
 fn decks() -> Vec<(&'static str, String)> {
     let xyz = |k: usize| [k as f64 * 1.25, -(k as f64) / 7.0, 1e-3 * k as f64];
@@ -127,6 +138,30 @@ fn decks() -> Vec<(&'static str, String)> {
             "ufo",
             nodes(&|k, [x, y, z]| format!("NODE {k:4} {x:9.3} {y:.7} {z:e}"))
                 + &elements(&|k, _, [a, b, c, _]| format!("TRISHELL {k} {a} {b} {c} 0 0")),
+        ),
+        (
+            "sesam",
+            nodes(&|k, _| sesam("GNODE", &[k + 100, k, 6, 123456].map(|id| id as f64)))
+                + &nodes(&|k, [x, y, z]| sesam("GCOORD", &[k as f64, x, y, z]))
+                + &elements(&|k, _, [a, b, c, _]| {
+                    sesam("GELMNT1", &[k, k, 25, 0, a, b, c].map(|id| id as f64))
+                })
+                + &elements(&|k, part, _| {
+                    sesam("GELREF1", &[k, 1, 0, 0, 0, 0, 0, 0, part, 0, 0, 0].map(|id| id as f64))
+                })
+                + &[("GELTH", [1.0, 0.5, 0.0]), ("GELTH", [2.0, 1.5, 0.0]), ("MISOSEL", [1.0, 2e5, 0.25])]
+                    .map(|(keyword, values)| sesam(keyword, &values) + "\n")
+                    .concat(),
+        ),
+        (
+            "ansys",
+            format!(
+                "ET,1,181\nNBLOCK,6,SOLID\n(3i8,6e16.9)\n{}N,R5.3,LOC,-1,\nEBLOCK,19,SOLID\n(19i8)\n{}      -1\n",
+                nodes(&|k, [x, y, z]| format!("{k:8}       0       0{x:16.6}{y:16.9}{z:16.8e}")),
+                elements(&|k, part, [a, b, c, d]| {
+                    [part, 1, 1, 1, 0, 0, 0, 0, 4, 0, k, a, b, c, d].map(|id| format!("{id:8}")).concat()
+                })
+            ) + &elements(&|k, _, _| format!("F,{k},FX,{:?}", real(k))),
         ),
     ]
 }

@@ -1,7 +1,7 @@
 //! The regexes of rule files. Compiling one takes longer than a small deck, so it waits for its first use.
 
 use regex::bytes::{self, Captures};
-use regex_syntax::hir::{Hir, Look};
+use regex_syntax::hir::{Class, Hir, HirKind, Look};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Clone, Debug)]
@@ -14,6 +14,40 @@ struct Parts {
     compiled: OnceLock<Result<bytes::Regex, regex::Error>>,
     /// Most fields are blank.
     matches_nothing: OnceLock<bool>,
+    skips_numbers: OnceLock<bool>,
+}
+
+/// Whether a regex can take a digit after nothing but blanks, and whether it can match nothing but blanks.
+fn first_steps(parsed: &Hir) -> (bool, bool) {
+    match parsed.kind() {
+        HirKind::Empty | HirKind::Look(_) => (false, true),
+        HirKind::Literal(text) => {
+            let first = text.0.iter().find(|&&byte| byte != b' ');
+            (first.is_some_and(u8::is_ascii_digit), first.is_none())
+        }
+        HirKind::Class(Class::Bytes(class)) => {
+            let has =
+                |low: u8, high: u8| class.iter().any(|range| range.start() <= high && low <= range.end());
+            (has(b'0', b'9'), has(b' ', b' '))
+        }
+        HirKind::Class(Class::Unicode(class)) => {
+            let has =
+                |low: char, high: char| class.iter().any(|range| range.start() <= high && low <= range.end());
+            (has('0', '9'), has(' ', ' '))
+        }
+        HirKind::Repetition(repeated) => {
+            let (takes, passes) = first_steps(&repeated.sub);
+            (takes, passes || repeated.min == 0)
+        }
+        HirKind::Capture(group) => first_steps(&group.sub),
+        HirKind::Concat(parts) => parts
+            .iter()
+            .map(first_steps)
+            .fold((false, true), |all, own| (all.0 || all.1 && own.0, all.1 && own.1)),
+        HirKind::Alternation(choices) => {
+            choices.iter().map(first_steps).fold((false, false), |any, own| (any.0 || own.0, any.1 || own.1))
+        }
+    }
 }
 
 impl Regex {
@@ -33,6 +67,7 @@ impl Regex {
             parsed,
             compiled: OnceLock::new(),
             matches_nothing: OnceLock::new(),
+            skips_numbers: OnceLock::new(),
         }));
         // What parses can only fail by its size, which takes counted repeats, Unicode classes or a long text.
         let has_large_count =
@@ -69,6 +104,21 @@ impl Regex {
         self.0.parsed.properties().explicit_captures_len() + 1
     }
 
+    /// Whether it matches no line that starts with a digit, after any blanks.
+    #[inline]
+    pub fn skips_numbers(&self) -> bool {
+        *self.0.skips_numbers.get_or_init(|| {
+            let parsed = &self.0.parsed;
+            parsed.properties().look_set_prefix().contains(Look::Start)
+                && first_steps(parsed) == (false, false)
+        })
+    }
+
+    /// Whether it matches every line that has this start.
+    pub fn matches_within(&self, start: &[u8]) -> bool {
+        self.compiled().is_ok_and(|regex| regex.shortest_match(start).is_some_and(|end| end < start.len()))
+    }
+
     /// How many bytes at the start of a line decide whether it matches, if only those do.
     pub fn deciding_length(&self) -> Option<usize> {
         let properties = self.0.parsed.properties();
@@ -76,5 +126,21 @@ impl Regex {
         let length =
             properties.maximum_len().filter(|_| properties.look_set_prefix().contains(Look::Start))?;
         Some(length + usize::from(looks_further))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_regex_that_cannot_match_a_line_of_numbers_skips_them() {
+        let skips = |text| Regex::new(text).unwrap().skips_numbers();
+        assert!([r"^\s*([a-z]|-1\s*$)", r"^ {0,3}\*", r"^(ab)+\d"].into_iter().all(skips));
+        assert!(
+            ![r"^\s*\w", r"[a-z]", r"^a*", r"^\s*(x|1\.)", r"^.{8}/", r"^(a|) *7", r"^ "]
+                .into_iter()
+                .any(skips)
+        );
     }
 }

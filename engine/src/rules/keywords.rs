@@ -94,6 +94,12 @@ pub(crate) fn in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x80
 }
 
+/// After any blanks.
+#[inline]
+pub(crate) fn starts_with_digit(line: &[u8]) -> bool {
+    line.iter().find(|&&byte| byte != b' ').is_some_and(u8::is_ascii_digit)
+}
+
 impl Section {
     /// Adds a keyword, and returns what it led to before.
     pub fn insert(&mut self, keyword: &str, target: Target) -> Option<Target> {
@@ -193,7 +199,9 @@ impl Section {
                     first == mark || self.other_marks.iter().any(|other| other == first)
                 }),
                 Sign::Letter => line.get(self.indent(line)).is_some_and(u8::is_ascii_alphabetic),
-                Sign::Pattern(pattern) => pattern.is_match(line),
+                Sign::Pattern(pattern) => {
+                    !(starts_with_digit(line) && pattern.skips_numbers()) && pattern.is_match(line)
+                }
             }
     }
 

@@ -168,6 +168,7 @@ impl<'s, S: Sink> Scanner<'s, S> {
         if count > 0 {
             // The records of a loop are followed sooner again while stencils pay.
             wait.patience = usize::from(wait.patience).saturating_sub(count) as u16;
+            self.heed_puts();
             self.view.line = Line::before(self.view.line.source, at);
             self.advance();
         }

@@ -101,7 +101,7 @@ impl<'s, S: Sink> Scanner<'s, S> {
     /// The statements that seldom run for each node or element. Apart, they keep `run` small.
     #[inline(never)]
     fn run_rare(&mut self, step: &'s Step) -> Flow {
-        if !matches!(step, Step::Repeat(_)) {
+        if !matches!(step, Step::Repeat(_) | Step::Put { appends: false, .. }) {
             self.note_unusual();
         }
         if step.needs_order() {
@@ -186,12 +186,17 @@ impl<'s, S: Sink> Scanner<'s, S> {
 
     /// Gives the length of the list that was added to, or else 0.
     pub(super) fn put(&mut self, put: Put) -> usize {
-        let is_final = self.view.rules.final_maps.contains(&put.map);
-        if is_final && self.view.is_read_again {
-            return 0;
+        let length = if self.view.fills(put.map) { self.view.put(put) } else { 0 };
+        self.heed_puts();
+        length
+    }
+
+    #[inline]
+    pub(super) fn heed_puts(&mut self) {
+        if let Some(was_late) = self.view.has_put.take() {
+            self.findings.needs_another_pass |= was_late;
+            self.forms.doubt();
         }
-        self.findings.needs_another_pass |= is_final && self.view.maps.was_read(put.map);
-        self.view.maps.put(put)
     }
 
     fn shift(&mut self, offsets: Option<&'s [(usize, Expr)]>) -> Flow {

@@ -274,6 +274,7 @@ impl Pass<'_> {
             record: line.position(),
             statement: Position::default(),
             is_spoiled: false,
+            has_put: None,
             is_read_again: known.maps.is_some(),
         }
     }

@@ -4,7 +4,7 @@ use super::lines::Line;
 use super::parameters::Definition;
 use crate::expr::builtins;
 use crate::expr::expression::{Environment, Expr, Question, Table};
-use crate::expr::map::Maps;
+use crate::expr::map::{Maps, Put};
 use crate::expr::value::Value;
 use crate::rules::RuleSet;
 use crate::rules::keywords::Section;
@@ -67,6 +67,8 @@ pub(crate) struct View<'s> {
     /// Where each variable's field stands.
     pub positions: Vec<Position>,
     pub maps: Maps,
+    /// If anything was put into them since the scanner last looked: whether a final one had been read before.
+    pub has_put: Option<bool>,
     pub file: FileState,
     /// The sink's number for the scope of ids, and the alternative that is being read; 0 for none.
     pub scope: u32,
@@ -81,6 +83,19 @@ pub(crate) struct View<'s> {
 }
 
 impl<'s> View<'s> {
+    /// Whether a map takes entries. In the second pass, a final one has all.
+    #[inline]
+    pub fn fills(&self, map: usize) -> bool {
+        !(self.is_read_again && self.rules.final_maps.contains(&map))
+    }
+
+    /// Gives the length of the list that was added to, or else 0.
+    pub fn put(&mut self, put: Put) -> usize {
+        let is_late = self.rules.final_maps.contains(&put.map) && self.maps.was_read(put.map);
+        self.has_put = Some(is_late || self.has_put == Some(true));
+        self.maps.put(put)
+    }
+
     /// The next line, without moving to it.
     #[inline]
     pub fn following(&self) -> Line<'s> {

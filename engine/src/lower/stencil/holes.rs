@@ -1,8 +1,9 @@
 //! Finds the parts of a record's text that may differ in its like.
 
 use super::pattern::{Found, Hole, MOST_VALUES, is_numeric};
+use crate::expr::expression::{Expr, equal};
 use crate::expr::value::Value;
-use crate::rules::keywords::{Sign, in_word};
+use crate::rules::keywords::{Sign, in_word, starts_with_digit};
 use crate::rules::program::{Field, FieldState, Format, Separator};
 use crate::scan::{Span, View};
 use std::ops::Range;
@@ -48,9 +49,18 @@ pub(super) fn hole_of(
     value: &Value,
 ) -> Option<(Range<usize>, Hole)> {
     let bytes = &text[span.start..span.end];
+    // Only the first value of an inert field that is not its default is noted.
+    let is_noted = || {
+        let is_other = |usual: &Expr| matches!(usual, Expr::Constant(usual) if !equal(usual, value));
+        field.state == FieldState::Inert && field.default.as_ref().is_none_or(is_other)
+    };
     let is_real = match value {
         _ if bytes.trim_ascii().is_empty() || field.slot.is_none() => return None,
-        _ if !field.is_plain && (field.state != FieldState::Meant || field.known.is_some()) => return None,
+        _ if !field.is_plain
+            && (field.state != FieldState::Meant && !is_noted() || field.known.is_some()) =>
+        {
+            return None;
+        }
         // A zero stands for the default.
         _ if !field.is_plain
             && ferule_source::number::real(bytes.trim_ascii(), true).is_none_or(|n| n == 0.0) =>
@@ -74,6 +84,11 @@ pub(super) fn hole_of(
         && span.width <= 16
         && (bytes.len() < span.width as usize || is_real && bytes[0] != b' ');
     let hole = match (is_real, u8::try_from(bytes.len()).ok()?) {
+        (false, width)
+            if bytes.contains(&b'.') && matches!(field.format, Format::Integer | Format::Positive) =>
+        {
+            Hole::WholeWithPoint(width)
+        }
         (true, _) if is_ragged => Hole::LastReal(span.width as u8),
         (false, _) if is_ragged => Hole::LastWhole(span.width as u8),
         (true, width) => Hole::Real(width),
@@ -116,15 +131,24 @@ impl<'t> Holes<'t> {
         });
         let comments = rules.comments.marks.iter().map(|mark| mark.0[0]);
         let mut marks = comments.chain(separators).chain(section.other_marks.iter().copied());
-        let deciding = match &section.sign {
-            Sign::Mark(mark) if is_numeric(*mark) => return false,
-            Sign::Pattern(pattern) => pattern.deciding_length().unwrap_or(usize::MAX),
-            _ => 0,
+        let is_decided = |before: &[u8], hole: Hole| match &section.sign {
+            Sign::Mark(mark) => !is_numeric(*mark),
+            Sign::Pattern(pattern) => {
+                // A hole before this one on its line has been asked about too.
+                let is_first = before.iter().all(|&byte| byte == b' ');
+                let is_number = if is_first { hole.has_only_digits() } else { starts_with_digit(before) };
+                is_number && pattern.skips_numbers()
+                    || pattern.deciding_length().is_some_and(|length| length <= before.len())
+                    || pattern.matches_within(before)
+            }
+            Sign::Letter => true,
         };
         // A line whose lead is blank goes on from the one before, whatever follows.
         let could_lead = |blanks: usize| {
             rules.layouts.iter().any(|layout| match layout.fields_per_line {
-                0 => !layout.continuation.is_empty(),
+                0 if layout.continuation.is_empty() => false,
+                // So does one that starts with any number, if all of those do.
+                0 => !b"0123456789+-.".iter().all(|start| layout.continuation.contains(start)),
                 _ => blanks < layout.lead.max(1) || layout.mark.is_some_and(is_numeric),
             })
         };
@@ -138,7 +162,7 @@ impl<'t> Holes<'t> {
                 && before.len() == range.start
                 && range.start == self.all[0].0.start
                 && (before.last().is_none_or(|&last| in_word(last)) || section.has_numbered_keywords);
-            before.len() >= deciding
+            is_decided(before, *hole)
                 && ends_well
                 && !leads
                 && !could_extend

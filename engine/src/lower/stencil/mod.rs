@@ -95,6 +95,13 @@ impl<T> Stencil<T> {
         self.checked.1
     }
 
+    /// Whether it puts into a map of which another takes an entry for granted.
+    fn upsets(&self, other: &Self) -> bool {
+        let Makes::Program(program) = &self.makes else { return false };
+        let is_put = |premise: &Expr| matches!(premise, Expr::Get(map, _) if program.puts.iter().any(|put| put.0 == *map));
+        other.premises.iter().any(|(premise, _)| is_put(premise))
+    }
+
     fn guards(&self) -> Vec<bool> {
         if let Makes::Program(program) = &self.makes { program.guards().collect() } else { Vec::new() }
     }
@@ -117,7 +124,11 @@ impl<T> Stencils<T> {
         let is_same = |old: &Stencil<T>| {
             old.pattern == new.pattern && old.guards() == new.guards() && old.checked == new.checked
         };
-        self.known.retain(|old| !is_same(old));
+        if new.upsets(&new) {
+            return;
+        }
+        // Premises are not checked again within a stretch.
+        self.known.retain(|old| !is_same(old) && !old.upsets(&new) && !new.upsets(old));
         if self.known.len() == MOST_STENCILS {
             let is_useless = |old: &Stencil<T>| !old.is_used || !old.checked.1;
             self.known.remove(self.known.iter().position(is_useless).unwrap_or(0));

@@ -24,6 +24,8 @@ pub(super) enum Hole {
     /// In other columns, or as long as it is.
     Whole(u8),
     FreeWhole,
+    /// In columns, and spelt as any number may be.
+    WholeWithPoint(u8),
     Real(u8),
     /// A number that ends at this byte.
     FreeReal(u8),
@@ -53,6 +55,14 @@ impl Hole {
             }
             _ => None,
         }
+    }
+
+    /// Whether it holds nothing but blanks and digits, and one of those.
+    pub fn has_only_digits(self) -> bool {
+        matches!(
+            self,
+            Self::EightDigits | Self::LeftDigits | Self::Whole(_) | Self::FreeWhole | Self::LastWhole(_)
+        )
     }
 
     /// Whether its bytes may be more or fewer.
@@ -164,6 +174,13 @@ fn any_real(text: &[u8], field: Range<usize>, bare_exponents: bool, needs_point:
     };
     short_real(text, field.start..field.end - blanks)
         .or_else(|| is_number().then(|| real(number, bare_exponents))?)
+}
+
+#[inline(never)]
+fn whole_with_point(text: &[u8], field: Range<usize>, bare_exponents: bool) -> Option<u64> {
+    let number = short_real(text, field.clone()).or_else(|| any_real(text, field, bare_exponents, true))?;
+    let whole = number as u64;
+    (whole as f64 == number && (1..1 << 52).contains(&whole)).then_some(whole)
 }
 
 /// A label as eight bytes, filled up with blanks.
@@ -281,6 +298,10 @@ impl Pattern {
                         _ => whole_in_columns(text, at, width.into()),
                     };
                     (at_once.filter(|&number| number > 0)?, end)
+                }
+                Hole::WholeWithPoint(width) => {
+                    let end = at + usize::from(width);
+                    (whole_with_point(text, at..end, self.demands.bare_exponents)?, end)
                 }
                 Hole::FreeWhole => {
                     let from = after_blanks(text, at);

@@ -3,6 +3,7 @@
 use super::holes::Anchor;
 use super::pattern::{Found, MOST_VALUES};
 use crate::expr::expression::Expr;
+use crate::expr::map::Put;
 use crate::expr::value::Value;
 use crate::lower::build::Builder;
 use crate::rules::program::{Slot, Step};
@@ -42,6 +43,8 @@ pub(super) struct Program {
     /// Each with the start of its record. They have only variables and constants, so none can fail but the first, which
     /// may be a node or an element.
     pub builds: Vec<(Anchor, Step)>,
+    /// Each map with a key and a value, which are variables or constants. They are put once all is built.
+    pub puts: Vec<(usize, [Expr; 2])>,
 }
 
 impl Program {
@@ -79,6 +82,13 @@ impl Program {
                 view.record = start.plus(anchor.offset(found));
                 builder.build(view, step).is_ok()
             });
+        for &(map, ref pair) in self.puts.iter().filter(|_| is_done) {
+            if view.fills(map) {
+                let [key, value] =
+                    pair.each_ref().map(|part| part.direct(&view.slots).map_or(Value::Blank, Value::copy));
+                view.put(Put { map, key, value, appends: false });
+            }
+        }
         (builder.is_strict, view.record) = (false, record);
         self.exchange(view);
         is_done

@@ -56,6 +56,7 @@ pub(super) struct Replay<'a, 's> {
     operations: Vec<Operation>,
     pub premises: Vec<(Expr, Value)>,
     pub buildings: Vec<Building<'s>>,
+    puts: Vec<(usize, [Expr; 2])>,
     /// Whether each id that the record gives or uses is fixed, or is just the whole number in a hole.
     pub has_plain_ids: bool,
 }
@@ -82,13 +83,14 @@ impl<'a, 's> Replay<'a, 's> {
             operations,
             premises,
             buildings,
+            puts: Vec::new(),
             has_plain_ids: true,
         }
     }
 
     /// Whether nothing is left to do for a record but to build.
     pub fn is_idle(&self) -> bool {
-        self.operations.is_empty()
+        self.operations.is_empty() && self.puts.is_empty()
     }
 
     /// `None` if the record has done what a stencil cannot.
@@ -208,6 +210,10 @@ impl<'a, 's> Replay<'a, 's> {
                 self.field(&parse.field, later, parse.separator == Separator::Blanks)
             })?,
             Step::Link(link) => self.has_plain_ids &= self.is_plain(link),
+            Step::Put { map, key, value, appends: false } => {
+                let pair = [self.term(key)?, self.term(value)?].map(|term| self.expression(&term));
+                self.puts.push((*map, pair));
+            }
             _ => self.build(step, record)?,
         }
         Some(())
@@ -336,6 +342,7 @@ impl<'a, 's> Replay<'a, 's> {
             program.builds.push((record, step.with(build)));
         }
         (program.slots, program.operations) = (self.view.slots.clone(), std::mem::take(&mut self.operations));
+        program.puts = std::mem::take(&mut self.puts);
         program.positions = vec![Position::default(); program.slots.len()];
         Some(program)
     }

@@ -218,6 +218,8 @@ impl Replay<'_, '_> {
             }
             Expr::Ask(Question::Keyword | Question::Spelt | Question::Suffix(_)) => Vec::new(),
             Expr::Ask(_) => return None,
+            // A program puts last, so it would not see what the record has put.
+            Expr::Get(map, _) if self.puts.iter().any(|put| put.0 == *map) => return None,
             _ => expression.operands().iter().map(|operand| self.term(operand)).collect::<Option<_>>()?,
         };
         let is_shaped = operands.iter().all(|term| !matches!(term, Term::Unknown(_)));
