@@ -60,6 +60,10 @@ pub struct Source {
     counted: AtomicUsize,
 }
 
+fn count_lines(bytes: &[u8]) -> usize {
+    memchr::memchr_iter(b'\n', bytes).count()
+}
+
 impl Source {
     /// The path by which it was opened.
     pub fn path(&self) -> &Path {
@@ -109,20 +113,34 @@ impl Source {
 
     /// The number, from 1, of the line that holds a byte.
     pub fn line_number(&self, offset: usize) -> usize {
-        let count = |bytes: &[u8]| memchr::memchr_iter(b'\n', bytes).count();
         if self.lines_before.get().is_none()
             && self.counted.fetch_add(offset, Relaxed) < self.bytes().len() / 2
         {
-            return 1 + count(&self.bytes()[..offset]);
+            return 1 + count_lines(&self.bytes()[..offset]);
         }
-        let before = self.lines_before.get_or_init(|| {
+        1 + self.lines_before()[offset / STRETCH]
+            + count_lines(&self.bytes()[offset / STRETCH * STRETCH..offset])
+    }
+
+    fn lines_before(&self) -> &[usize] {
+        self.lines_before.get_or_init(|| {
             let sums = self.bytes().chunks(STRETCH).scan(0, |sum, stretch| {
-                *sum += count(stretch);
+                *sum += count_lines(stretch);
                 Some(*sum)
             });
             std::iter::once(0).chain(sums).collect()
-        });
-        1 + before[offset / STRETCH] + count(&self.bytes()[offset / STRETCH * STRETCH..offset])
+        })
+    }
+
+    /// Says that a large file has been read, so that it need not stay in memory. With `has_messages`, its lines are
+    /// counted first.
+    pub fn set_aside(&self, has_messages: bool) {
+        if let Bytes::Mapped(mapping) = &self.bytes {
+            if has_messages {
+                self.lines_before();
+            }
+            mapping.let_go();
+        }
     }
 
     /// The line that holds a byte, without its line feed.

@@ -35,6 +35,13 @@ impl Mapping {
         let bytes = unsafe { memmap2::Mmap::map(file)? };
         Ok(guard::Guard::new(&bytes).map(|_guard| Self { _guard, bytes }))
     }
+
+    /// Takes its pages out of this process's resident memory. They come back when they are read.
+    pub fn let_go(&self) {
+        // SAFETY: the map is shared and never written to, so it reads the same afterwards.
+        #[cfg(unix)]
+        let _ = unsafe { self.bytes.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
+    }
 }
 
 #[cfg(not(unix))]

@@ -170,6 +170,17 @@ impl Draft {
         &self.content.diagnostics
     }
 
+    /// Does some work that needs little of the files' text. Large files leave the memory meanwhile.
+    pub fn without_text<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        /// For less, starting threads would cost more than is gained.
+        const LARGE: usize = 8 << 20;
+        if self.sources.files().map(|file| file.bytes().len()).sum::<usize>() < LARGE {
+            return work();
+        }
+        let has_messages = !self.content.unknown.is_empty() || !self.inert.is_empty();
+        rayon::join(work, || self.sources.files().for_each(|file| file.set_aside(has_messages))).0
+    }
+
     /// The records of a kind. Loads, supports, couplings, and nodes and elements that went into columns are not kept so.
     pub fn records(&self, kind: Kind) -> impl Iterator<Item = &Record> {
         self.content.records.iter().filter(move |record| record.kind == kind)

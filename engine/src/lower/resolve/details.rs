@@ -27,15 +27,19 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn details(&mut self) {
         let runs = Vec::from_iter(self.element_runs.iter().filter(|placed| placed.run.details.len() > 0));
-        let mut all = vec![BTreeMap::new(); self.model.blocks.len()];
         let place = |placed: &Placed<'_, ElementRun>| self.block_and_row(ElementIndex(placed.first));
+        let mut counts = vec![0; self.model.blocks.len()];
+        runs.iter().for_each(|placed| counts[place(placed).0] += placed.run.details.len());
+        let mut all = Vec::from_iter(counts.into_iter().map(Vec::with_capacity));
         in_waves(
             &runs,
             |placed| placed.run.details.len(),
             |placed| self.details_of(placed, place(placed)),
             |placed, details| all[place(placed).0].extend(details),
         );
-        self.model.blocks.iter_mut().zip(all).for_each(|(block, details)| block.details = details);
+        // A map that is made at once has full nodes, and so takes half the room of one that grows.
+        let blocks = self.model.blocks.iter_mut().zip(all);
+        blocks.for_each(|(block, details)| block.details = BTreeMap::from_iter(details));
     }
 
     /// Each with its row in the block, given that block and the row of the run's first element.
