@@ -65,6 +65,7 @@ def findings(title: str, folder: Path) -> list[list[str]]:
 found = []
 titles = [title for title in PATTERNS if any(word in title for word in sys.argv[1:] or [""])]
 for title in titles:
+    print(title, file=sys.stderr)
     with tempfile.TemporaryDirectory() as scratch:
         found += findings(title, Path(scratch))
 heads = ["Many", "Command", "Time", "Memory", "Growth of time", "Of memory", "Status"]

@@ -11,12 +11,12 @@ use std::sync::{Arc, LazyLock};
 static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| Catalogue::new(ferule_rules::SHIPPED, &[]));
 
 /// The shipped rule files.
-pub static FORMATS: LazyLock<Vec<RuleSet>> = LazyLock::new(|| {
-    CATALOGUE.formats().map(|format| CATALOGUE.load(format).expect("a sound rule file")).collect()
+pub static FORMATS: LazyLock<Vec<Arc<RuleSet>>> = LazyLock::new(|| {
+    CATALOGUE.formats().map(|format| CATALOGUE.load(format).expect("a sound rule file").into()).collect()
 });
 
 /// The format that the first line names, and the rest.
-pub fn split_format(input: &[u8]) -> Option<(&'static RuleSet, &[u8])> {
+pub fn split_format(input: &[u8]) -> Option<(&'static Arc<RuleSet>, &[u8])> {
     FORMATS
         .iter()
         .find_map(|rules| Some((rules, input.strip_prefix(rules.name().as_bytes())?.strip_prefix(b"\n")?)))
@@ -40,6 +40,14 @@ pub fn open(bytes: &[u8], limits: Limits) -> Option<(Draft, Arc<Source>)> {
     let mut sources = Sources::default();
     let source = sources.add("input".as_ref(), bytes.to_vec(), &limits).ok()?;
     Some((Draft::new(sources, limits), source))
+}
+
+/// How to read the cards of one file.
+pub fn request(rules: &Arc<RuleSet>, bytes: &[u8]) -> Option<Request> {
+    let (draft, source) = open(bytes, limits())?;
+    let mut request = Request::new(rules.clone(), vec![source], draft.sources, limits());
+    request.reading.judges_cards = true;
+    Some(request)
 }
 
 /// Words every message, and says whether the mesh is sound.
@@ -135,9 +143,7 @@ fn split(rules: &RuleSet, bytes: &[u8], whole: &Outcome) {
     std::fs::create_dir_all(&folder)
         .and_then(|()| std::fs::write(folder.join("part"), &bytes[from..to]))
         .expect("room for a file");
-    let rules = Arc::new(
-        CATALOGUE.load(CATALOGUE.find(format).expect("a shipped format")).expect("a sound rule file"),
-    );
+    let rules = FORMATS.iter().find(|rules| rules.name() == format).expect("a shipped format");
     let [one, two] =
         [bytes.to_vec(), [&bytes[..from], include.as_bytes(), &bytes[to..]].concat()].map(|text| {
             let (mut sources, mut limits) = (Sources::default(), limits());

@@ -11,8 +11,9 @@ use ferule_fuzz::{FORMATS, Outcome};
 use ferule_model::Model;
 use std::sync::LazyLock;
 
-static WRITERS: LazyLock<Vec<&RuleSet>> =
-    LazyLock::new(|| FORMATS.iter().filter(|rules| !rules.kinds_written().is_empty()).collect());
+static WRITERS: LazyLock<Vec<&RuleSet>> = LazyLock::new(|| {
+    FORMATS.iter().map(|rules| &**rules).filter(|rules| !rules.kinds_written().is_empty()).collect()
+});
 
 /// The model, if its mesh is sound, and whether the rest is too.
 fn read(input: &[u8]) -> Option<(Model, bool)> {
