@@ -68,7 +68,7 @@ pub(crate) fn judge(
     warnings.shown.extend((!list.is_empty()).then(|| format!("these are not understood:{list}").into()));
     let known = resolved.model.not_understood.iter().filter(|one| !one.harmless && one.known).count();
     let also = format!("`solve` would refuse {known} more kinds of keyword or field, which `info` lists");
-    warnings.shown.extend((known > 0).then(|| also.into()));
+    warnings.shown.extend((known > 0 && !list.is_empty()).then(|| also.into()));
     Err(Error::Input { faults: messages(&[Severity::Mesh, Severity::Analysis]), warnings })
 }
 
@@ -110,6 +110,9 @@ impl Document {
         };
         let mut plain =
             Self::new(resolved.model, format, &resolved.diagnostics, draft.sources.clone(), options);
+        for unknown in &mut plain.model.not_understood {
+            unknown.massless = deck.as_ref().is_some_and(|deck| deck.rules().is_massless(&unknown.name));
+        }
         if options.rules.is_some() && !plain.is_incomplete {
             plain.warnings.shown.extend(crate::twisted::warnings(&plain.model));
         }

@@ -89,13 +89,8 @@ impl Parts {
             None => format!("{count} elements lack a part"),
         };
         let mut unweighed: Vec<String> = weighing.unweighed.iter().map(lack).collect();
-        let beyond = Vec::from_iter(
-            model.not_understood.iter().filter(|one| !one.harmless).map(|one| one.name.as_str()),
-        );
-        unweighed.extend(
-            (!beyond.is_empty())
-                .then(|| format!("any mass in what is not in the model: {}", beyond.join("; "))),
-        );
+        let beyond = model.not_understood.iter().filter(|one| !one.harmless && !one.massless);
+        unweighed.extend(beyond.map(|one| format!("any mass that depends on {}", one.name)));
         let whole = weighing.whole;
         Self {
             mass: WholeMass { total: whole.total, centre: whole.centre, inertia: whole.inertia, unweighed },

@@ -81,6 +81,9 @@ pub struct NotUnderstood {
     /// Whether the rules know its cards, so that it is only left out of the model.
     #[serde(skip)]
     pub known: bool,
+    /// Whether the rules know that it holds no mass.
+    #[serde(skip)]
+    pub massless: bool,
 }
 
 /// The name, then how often and where it first occurs.
@@ -167,7 +170,7 @@ impl Model {
 
     fn qualified(&self, instance: Option<InstanceIndex>, id: u64) -> String {
         match instance {
-            Some(instance) => format!("{}.{id}", self.instances[instance.row()]),
+            Some(instance) => [&self.instances[instance.row()], ".", &id.to_string()].concat(),
             None => id.to_string(),
         }
     }

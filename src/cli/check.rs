@@ -152,11 +152,9 @@ fn sum_up(file: &std::path::Path, document: &Document) -> Outcome {
     let unsolved = model.not_understood.iter().filter(|unknown| !unknown.harmless && unknown.known);
     let names: Vec<&str> = unsolved.map(|known| &*known.name).collect();
     if !names.is_empty() {
-        let more = if names.len() > NAMED { "; and more, which `info` lists" } else { "" };
-        terminal::note(format_args!(
-            "`solve` would refuse: {}{more}",
-            names[..names.len().min(NAMED)].join("; ")
-        ));
+        let more =
+            names.len().checked_sub(2).map(|more| format!(" and {} more, which `info` lists", more + 1));
+        terminal::note(format_args!("beyond ferule's own solver: {}{}", names[0], more.unwrap_or_default()));
     }
     terminal::print(|out| {
         write!(

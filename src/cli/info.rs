@@ -265,6 +265,13 @@ impl<'a> Summary<'a> {
 /// The first few of a list. `--json` has them all.
 fn abridged(items: impl ExactSizeIterator<Item = String>) -> String {
     const SHOWN: usize = 12;
-    let more = items.len().checked_sub(SHOWN).filter(|&more| more > 0).map(|more| format!("and {more} more"));
-    items.take(SHOWN).chain(more).collect::<Vec<_>>().join(", ")
+    const WIDTH: usize = 240;
+    let (count, mut width) = (items.len(), 0);
+    let has_room = |item: &String| {
+        width += item.len() + 2;
+        width - item.len() < WIDTH
+    };
+    let shown = Vec::from_iter(items.take(SHOWN).take_while(has_room));
+    let more = (count > shown.len()).then(|| format!("and {} more", count - shown.len()));
+    shown.into_iter().chain(more).collect::<Vec<_>>().join(", ")
 }

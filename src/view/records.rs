@@ -118,7 +118,10 @@ pub(super) fn of(deck: &Deck, model: &Model, has_includes: bool) -> Records {
         .filter(|(_, (_, cards))| cards[0].is_none() && cards[1].is_none());
     let named: HashMap<String, usize> =
         lacking.filter_map(|(row, (part, _))| Some((key(part.label.name.as_ref()?), row))).collect();
-    let materials = Vec::from_iter(named.values().filter_map(|&row| cards[row][2].clone()));
+    let materials = named.values().filter_map(|&row| cards[row][2].clone());
+    let materials = Vec::from_iter(
+        HashMap::<_, _>::from_iter(materials.map(|card| (card.selector(), card))).into_values(),
+    );
     for user in if materials.is_empty() { Vec::new() } else { deck.users(&materials) }.into_iter().flatten() {
         let link = user
             .refers()

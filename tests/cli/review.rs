@@ -72,3 +72,26 @@ fn quality_finds_bad_shapes_the_time_step_and_bad_joints() {
     folder.run("check a.k --quality --strict").succeeds();
     folder.run("check a.k --quality --strict --bound skew=40").fails_with(&["beyond"]);
 }
+
+#[test]
+fn a_contact_holds_no_mass_but_an_unknown_keyword_may() {
+    let unweighed =
+        |more| brick(RIGHT, more).run("info a.k --parts --json").json()["mass"]["unweighed"].to_string();
+    assert_eq!(unweighed("*CONTACT_AUTOMATIC_SINGLE_SURFACE\n0,0,5\n0.2\n1"), "[]");
+    assert!(unweighed("*BALLAST\n7,100").contains("*BALLAST"));
+}
+
+#[test]
+fn a_solid_of_a_material_that_cannot_exist_fails_the_check() {
+    brick(RIGHT, "")
+        .run("check a.k --set material:1.pr=0.7")
+        .fails_with(&["Poisson's ratio of 0.7", "a.k:11"]);
+    brick(RIGHT, "").run("check a.k --set material:1.pr=0.5").succeeds();
+}
+
+#[test]
+fn a_rigid_body_of_nodes_is_not_called_unused() {
+    let more = "*SET_NODE_LIST\n3\n1,2\n*CONSTRAINED_NODAL_RIGID_BODY\n50,,3\n*PART\nSpare\n60,1,1";
+    let said = brick(RIGHT, more).run("check a.k --unused").succeeds().stdout;
+    assert!(said.contains("part 60") && !said.contains("part 50"), "{said}");
+}

@@ -33,6 +33,7 @@ pub(crate) const FILE: &[Element] = elements! {
         "recognise" "" "A regex that finds a line typical of the format in the first 256 kB."
         "names" "any|exact" "Whether the names in a deck match in any letter case (the default) or exactly."
         "insideOut" "allowed|error" "Whether its solvers take a solid whose nodes are in the mirrored order (the default), or `check` fails it."
+        "massless" "" "The starts of the keywords that hold no mass, such as those of contacts, with bars between them. `info --parts` names all else that is not in the model."
     } r#"<formatInformation format="acme" insideOut="error" extensions="acm" recognise="^@POINTS">…</formatInformation>"#;
     "comment" ["TEXT"] "The marks that start a comment, separated by blanks." {
         "where" "start|indented|item|anywhere" "In the first column (the default), after blanks, at the start of any item, or anywhere outside quotes."

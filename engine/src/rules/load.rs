@@ -281,6 +281,8 @@ impl Loader {
             }
             self.set.refuses_inside_out =
                 tag.get("insideOut").map_or(self.set.refuses_inside_out, |how| how == "error");
+            let starts = tag.get("massless").unwrap_or_default().split('|').map(str::trim);
+            self.set.massless.extend(starts.filter(|start| !start.is_empty()).map(str::to_owned));
             self.set.exact_names = tag.get("names").map_or(self.set.exact_names, |names| names == "exact");
             for comment in tag.all("comment") {
                 let place = match comment.get("where") {

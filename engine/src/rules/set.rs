@@ -21,6 +21,7 @@ pub struct RuleSet {
     pub(crate) extensions: Vec<String>,
     pub(crate) exact_names: bool,
     pub(crate) refuses_inside_out: bool,
+    pub(crate) massless: Vec<String>,
     pub(crate) requirements: Vec<Requirement>,
     pub(crate) comments: Comments,
     pub(crate) separator: Option<Separator>,
@@ -136,6 +137,13 @@ impl RuleSet {
     /// Whether the format's solvers refuse a solid whose nodes are in the mirrored order.
     pub fn refuses_inside_out(&self) -> bool {
         self.refuses_inside_out
+    }
+
+    /// Whether something that is not in the model, by its name in messages, is known to hold no mass.
+    pub fn is_massless(&self, name: &str) -> bool {
+        self.massless
+            .iter()
+            .any(|start| name.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start)))
     }
 
     /// Whether something that a deck was found to have stops the solver, but is in the model and can be converted.

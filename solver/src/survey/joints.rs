@@ -27,7 +27,7 @@ fn coincident(model: &Model, reach: f64) -> Vec<[NodeIndex; 2]> {
     const SLANT: [f64; 3] = [0.412_310_562_6, 0.565_685_424_9, 0.714_142_842_9];
     let xyz = &model.nodes.xyz;
     let mut order: Vec<(f64, u32)> = xyz.iter().map(|&point| dot(point, SLANT)).zip(0..).collect();
-    order.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+    order.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     let partner = |place: usize| {
         let (along, row) = order[place];
         let near = order[..place].iter().rev().take_while(|other| along - other.0 <= reach);
@@ -127,10 +127,7 @@ fn pieces(model: &Model) -> Vec<(ElementIndex, usize)> {
 
 /// Nodes coincide if they are no further apart than `reach`.
 pub fn joints(model: &Model, reach: f64) -> Joints {
-    Joints {
-        coincident: coincident(model, reach),
-        repeated: repeated(model),
-        flipped: flipped(model),
-        pieces: pieces(model),
-    }
+    let ((coincident, repeated), (flipped, pieces)) =
+        rayon::join(|| (coincident(model, reach), repeated(model)), || (flipped(model), pieces(model)));
+    Joints { coincident, repeated, flipped, pieces }
 }

@@ -4,7 +4,6 @@ use crate::cli::{table, terminal};
 use ferule::model::vector::{norm, sub};
 use ferule::model::{ElementIndex, Model};
 use ferule::solver::survey::{Quality, joints, qualities};
-use rayon::prelude::*;
 use serde::Serialize;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
@@ -61,6 +60,7 @@ struct Worst {
 #[derive(Serialize)]
 struct Part {
     part: String,
+    id: Option<u64>,
     #[serde(flatten)]
     measures: BTreeMap<&'static str, Worst>,
 }
@@ -119,12 +119,17 @@ impl Report {
             });
             Part {
                 part: part.map_or("none".into(), |part| model.parts[part.row()].label.to_string()),
+                id: part.and_then(|part| model.parts[part.row()].label.id),
                 measures: measures.collect(),
             }
         };
-        let mut steps =
-            Vec::from_iter(elements.iter().map(|own| own.time_step).zip(0..).filter(|step| !step.0.is_nan()));
-        steps.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut steps: Vec<(f64, u32)> = Vec::new();
+        for step in elements.iter().map(|own| own.time_step).zip(0..).filter(|step| !step.0.is_nan()) {
+            if steps.get(NAMED - 1).is_none_or(|last| step.0 < last.0) {
+                steps.insert(steps.partition_point(|own| own.0 <= step.0), step);
+                steps.truncate(NAMED);
+            }
+        }
         let extent =
             model.nodes.xyz.iter().map(|&point| norm(sub(point, model.nodes.xyz[0]))).fold(0.0, f64::max);
         let reach = limit("coincident", 1e-7 * extent);
@@ -138,18 +143,14 @@ impl Report {
                 .chain([("coincident", reach)])
                 .collect(),
             parts: by_part.into_iter().map(part).filter(|part| !part.measures.is_empty()).collect(),
-            time_steps: steps
-                .iter()
-                .take(NAMED)
-                .map(|&(step, row)| (name(ElementIndex(row)), step))
-                .collect(),
+            time_steps: steps.iter().map(|&(step, row)| (name(ElementIndex(row)), step)).collect(),
             coincident_nodes: Finding::of(&found.coincident, |&[a, b]| {
                 format!("{} and {}", model.node_name(a), model.node_name(b))
             }),
             repeated_elements: Finding::of(&found.repeated, pair),
             flipped_normals: Finding::of(&found.flipped, pair),
             pieces: Finding::of(&found.pieces, |&(first, count)| {
-                format!("{count} elements with {}", name(first))
+                format!("{count} with element {}", name(first))
             }),
             elements,
         }
@@ -186,15 +187,22 @@ impl Report {
             shows_all || self.parts.len() <= 30 || part.measures.values().any(|worst| worst.beyond > 0)
         };
         for part in self.parts.iter().filter(is_shown) {
-            rows.push(row(&part.part, &|measure| match part.measures.get(measure.name) {
+            let id = part.id.map(|id| id.to_string()).filter(|id| *id != part.part);
+            let label = id.map_or(part.part.clone(), |id| format!("{id} {}", part.part));
+            rows.push(row(&label, &|measure| match part.measures.get(measure.name) {
+                // An angle so small is the noise of arithmetic.
+                Some(Worst { value, beyond: 0, .. }) if measure.sign > 0.0 && *value < 1e-5 => "0".into(),
                 Some(Worst { value, beyond: 0, .. }) => table::figure(*value),
                 Some(Worst { value, element, beyond }) => {
-                    format!("{} at {element} ({beyond} beyond)", table::figure(*value))
+                    format!("{} at element {element} ({beyond} beyond)", table::figure(*value))
                 }
                 None => String::new(),
             }));
         }
         table::write(out, &rows)?;
+        if let hidden @ 1.. = self.parts.len() + 2 - rows.len() {
+            writeln!(out, "{hidden} parts are within all limits; --all lists them")?;
+        }
         writeln!(out)?;
         let steps = Vec::from_iter(
             self.time_steps
@@ -208,7 +216,7 @@ impl Report {
             ("coincident nodes", &self.coincident_nodes),
             ("repeated elements", &self.repeated_elements),
             ("flipped normals", &self.flipped_normals),
-            ("pieces that only contact could join", &self.pieces),
+            ("pieces that share no node or link", &self.pieces),
         ] {
             let more = if finding.count > NAMED { ", …" } else { "" };
             let examples = if finding.count > 0 {

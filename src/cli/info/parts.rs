@@ -24,8 +24,14 @@ impl Parts {
     pub(crate) fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let rows = self.parts.iter().map(|part| part.cells(|text| text, table::figure));
         table::write(out, &Vec::from_iter([COLUMNS.map(String::from).into()].into_iter().chain(rows)))?;
-        let listed =
-            |values: &[f64]| Vec::from_iter(values.iter().map(|&value| table::figure(value))).join(", ");
+        let listed = |values: &[f64]| {
+            // What is so much less than the rest is the noise of arithmetic.
+            let least = 1e-11 * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+            Vec::from_iter(
+                values.iter().map(|&value| table::figure(if value.abs() < least { 0.0 } else { value })),
+            )
+            .join(", ")
+        };
         writeln!(out, "\nmass         {}", table::figure(self.mass.total))?;
         writeln!(out, "centre       {}", listed(&self.mass.centre))?;
         writeln!(
