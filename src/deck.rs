@@ -41,8 +41,13 @@ impl Deck {
     }
 
     pub(crate) fn read(files: KeywordFiles) -> Result<Self, Error> {
+        Self::read_as(files, true)
+    }
+
+    /// `judges_cards` asks for the faults of fields that the model does not use, too.
+    pub(crate) fn read_as(files: KeywordFiles, judges_cards: bool) -> Result<Self, Error> {
         let mut request = files.request(&[])?;
-        request.reading.judges_cards = true;
+        request.reading.judges_cards = judges_cards;
         let cards = request.cards();
         let draft = cards.draft();
         unchanged(&draft.sources)?;
@@ -215,6 +220,8 @@ impl Deck {
 
     /// An editor, to move its nodes before it is written.
     pub fn editor(&self) -> Result<Editor, Error> {
-        Editor::of(self.files.clone(), true)
+        let mut request = self.cards.request().clone();
+        request.reading.judges_cards = false;
+        Editor::with_request(self.files.clone(), request, true)
     }
 }

@@ -121,8 +121,18 @@ impl Editor {
     }
 
     pub(crate) fn of(files: KeywordFiles, goes_past_missing: bool) -> Result<Self, Error> {
+        let request = files.request(&[])?;
+        Self::with_request(files, request, goes_past_missing)
+    }
+
+    /// `request` has all that the options set.
+    pub(crate) fn with_request(
+        files: KeywordFiles,
+        request: Request,
+        goes_past_missing: bool,
+    ) -> Result<Self, Error> {
         let options = ReadOptions { mesh_is_enough: true, goes_past_missing, ..files.options.clone() };
-        let state = State::read(files.request(&[])?, &options)?;
+        let state = State::read(request, &options)?;
         let all = [Severity::Mesh, Severity::Analysis, Severity::Warning];
         let mut warnings = Messages::of(&state.resolved.diagnostics, &all, &state.sources);
         warnings.shown.extend(overridden(&files, &state).into_iter().map(Into::into));
@@ -162,6 +172,10 @@ impl Editor {
             count if count == xyz.len() => Ok(()),
             count => Err(Error::Usage(format!("{} positions are given for {count} nodes", xyz.len()))),
         }
+    }
+
+    pub(crate) fn fields_set(&self) -> usize {
+        self.state.request.fields_set()
     }
 
     /// The model as the deck and the options give it.

@@ -69,13 +69,19 @@ impl KeywordFiles {
         })
     }
 
-    /// How to read them with what the options set. `values` take precedence.
+    /// What the options set, and some values that take precedence.
+    pub fn settings_with(&self, values: &[(&str, f64)]) -> Vec<(String, String)> {
+        let given = || values.iter().map(|(name, value)| ((*name).to_owned(), format!("{value:e}")));
+        let own = self.options.set.iter().filter(|(name, _)| values.iter().all(|(other, _)| other != name));
+        // A field is set both first, for formulas to see it, and last, so that no wider selector undoes it.
+        let first = given().filter(|(name, _)| name.contains('.') && !self.options.set.is_empty());
+        first.chain(own.cloned()).chain(given()).collect()
+    }
+
+    /// How to read them with those.
     pub fn request(&self, values: &[(&str, f64)]) -> Result<Request, Error> {
-        let mut pairs = self.options.set.clone();
-        pairs.retain(|(name, _)| values.iter().all(|(other, _)| other != name));
-        pairs.extend(values.iter().map(|(name, value)| ((*name).to_owned(), format!("{value:e}"))));
         let mut request = self.plain.clone();
-        let set = request.set(&pairs);
+        let set = request.set(&self.settings_with(values));
         unchanged(&request.sources)?;
         match set {
             Ok(()) => Ok(request),

@@ -109,9 +109,7 @@ pub(crate) fn read_with_cards(path: &Path, options: &ReadOptions) -> Result<Docu
     let (sources, files) = open_files(path, options)?;
     match recognise(&files[0], options)? {
         Reader::Rules(rules) => {
-            let files = KeywordFiles::new(rules, files, sources, options);
-            let deck = Deck { cards: files.request(&[])?.cards(), files };
-            unchanged(&deck.cards.draft().sources)?;
+            let deck = Deck::read_as(KeywordFiles::new(rules, files, sources, options), false)?;
             let mut document = deck.document()?;
             document.cards = Some(deck.into());
             Ok(document)
@@ -270,7 +268,9 @@ impl Template {
             Content::Parametric(parametric) => parametric.into_document(self.format, &self.options),
             Content::Draft(draft) => {
                 let resolved = match &self.deck {
-                    Some((_, request)) => request.resolve(&draft, self.options.goes_past_missing),
+                    Some((_, request)) => {
+                        draft.without_text(|| request.resolve(&draft, self.options.goes_past_missing))
+                    }
                     None => draft.resolve(&self.overrides),
                 };
                 judge(&resolved, Vec::new(), &draft.sources, &self.options)?;

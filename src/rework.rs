@@ -2,9 +2,9 @@
 //!
 //! Each result is read again, and is refused unless it has no new fault and, where it should, the same model.
 
-use crate::{Card, Deck, Error, Messages, Renumbering};
+use crate::{Card, Deck, Error, Messages, Renumbering, free_later};
 use ferule_engine::{Diagnostic, Diagnostics, Resolved, Reworked, Severity};
-use ferule_model::{Topic, compare};
+use ferule_model::{ElementId, Model, NodeId, Topic, compare};
 use std::collections::HashMap;
 use std::io;
 
@@ -15,8 +15,8 @@ const TOLERANCE: f64 = 1e-5;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Rework {
-    /// Each id that changed: its space, the old and the new.
-    pub ids: Vec<(String, i64, i64)>,
+    /// Each space in which ids changed, with each old id and its new one.
+    pub ids: Vec<(String, Vec<(i64, i64)>)>,
     /// What was left behind or cut down.
     pub notes: Vec<String>,
     /// What is worth knowing.
@@ -91,15 +91,16 @@ impl Deck {
     pub fn renumber(&mut self, how: &Renumbering, doubt: Doubt) -> Result<Rework, Error> {
         let old = self.with_settings_written()?;
         let (new, rework) = old.apply(old.cards.renumbered(how).map_err(Error::Refused)?, false, doubt)?;
-        let (before, mut after) = Checked::of_both(&old, &new);
-        new.refuse_new_faults(&after, &before, Ids::Change)?;
-        // Rows keep their order, so with the old ids the two meshes pair at once.
-        let (first, second) = (&before.resolved.model, &mut after.resolved.model);
-        if first.nodes.len() == second.nodes.len() {
-            second.nodes.id.clone_from(&first.nodes.id);
+        let (before, mut after) =
+            rayon::join(|| old.cards.request().resolve(old.cards.draft(), false), || Checked::of(&new));
+        if !after.faults.is_empty() {
+            new.refuse_new_faults(&after, &Checked::of(&old), Ids::Change)?;
         }
-        refuse_other_model(&before, &after)?;
-        *self = new;
+        // Rows keep their order, so with the old ids the two models are mostly equal as they stand.
+        take_ids(&mut after.resolved.model, &before.model);
+        refuse_other_model(&before.model, &after.resolved.model)?;
+        free_later((before, after, old));
+        free_later(std::mem::replace(self, new));
         Ok(rework)
     }
 
@@ -179,7 +180,7 @@ impl Deck {
         let (new, rework) = self.apply(Ok(self.cards.flattened(&before.resolved)), true, doubt)?;
         let after = Checked::of(&new);
         new.refuse_new_faults(&after, &before, Ids::Change)?;
-        refuse_other_model(&before, &after).map(|()| (new, after, rework))
+        refuse_other_model(&before.resolved.model, &after.resolved.model).map(|()| (new, after, rework))
     }
 
     fn apply(
@@ -220,8 +221,29 @@ impl Deck {
     }
 }
 
-fn refuse_other_model(before: &Checked, after: &Checked) -> Result<(), Error> {
-    let differences = compare(&before.resolved.model, &after.resolved.model, TOLERANCE);
+/// Gives a model the ids of another, row by row, in each table that is as long.
+fn take_ids(model: &mut Model, other: &Model) {
+    fn take<T>(rows: &mut [T], others: &[T], copy: impl Fn(&mut T, &T)) {
+        if rows.len() == others.len() {
+            rows.iter_mut().zip(others).for_each(|(row, other)| copy(row, other));
+        }
+    }
+    macro_rules! labels {
+        ($($table:ident)*) => {
+            $(take(&mut model.$table, &other.$table, |row, other| row.label.clone_from(&other.label));)*
+        };
+    }
+    labels!(parts groups frames joints curves materials sections cases combinations);
+    take(&mut model.nodes.id, &other.nodes.id, NodeId::clone_from);
+    take(&mut model.blocks, &other.blocks, |block, other| {
+        take(&mut block.id, &other.id, ElementId::clone_from)
+    });
+    model.parameters.clone_from(&other.parameters);
+    model.not_understood.clone_from(&other.not_understood);
+}
+
+fn refuse_other_model(before: &Model, after: &Model) -> Result<(), Error> {
+    let differences = compare(before, after, TOLERANCE);
     match differences.iter().find(|one| !matches!(one.topic, Topic::Names | Topic::Parameters)) {
         Some(difference) => {
             Err(Error::Refused(format!("nothing is written, since the model would change: {difference}")))

@@ -217,9 +217,10 @@ impl Cards {
         (how.spaces, how.file) = (spaces, include);
         let (new, Rework { ids, warnings, .. }) =
             self.changed(py, move |own| own.renumber(&how, doubt(force)))?;
-        let spaces = Vec::from_iter(ids.chunk_by(|a, b| a.0 == b.0).map(|run| (&run[0].0, run.len())));
-        let ids = dict!(py, "spaces" => spaces, "old" => collected(py, ids.iter().map(|id| id.1))?,
-            "new" => collected(py, ids.iter().map(|id| id.2))?)?;
+        let spaces = Vec::from_iter(ids.iter().map(|(space, pairs)| (space, pairs.len())));
+        let pairs = || ids.iter().flat_map(|space| &space.1);
+        let ids = dict!(py, "spaces" => spaces, "old" => collected(py, pairs().map(|pair| pair.0))?,
+            "new" => collected(py, pairs().map(|pair| pair.1))?)?;
         Ok((new, all_said(&warnings), ids))
     }
 

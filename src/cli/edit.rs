@@ -177,11 +177,19 @@ pub fn run(arguments: Arguments) -> Outcome {
     let (moved, count) =
         (xyz.iter().zip(&model.nodes.xyz).filter(|(new, old)| new != old).count(), xyz.len());
     let digits = if motion.is_some() { Digits::Tidy } else { Digits::Exact };
+    let fields = match editor.fields_set() {
+        0 => String::new(),
+        1 => "1 field set, ".to_owned(),
+        count => format!("{count} fields set, "),
+    };
     let edited = terminal::busy("writing", || editor.write(&xyz, digits, &arguments.out))?;
     terminal::show_warnings(&edited.warnings);
     terminal::print(|out| {
         let (main, files, changed) =
             (terminal::printable(edited.files[0].display()), edited.files.len(), edited.changed);
-        writeln!(out, "wrote {main}: {moved} of {count} nodes moved, {changed} of {files} files changed")
+        writeln!(
+            out,
+            "wrote {main}: {fields}{moved} of {count} nodes moved, {changed} of {files} files changed"
+        )
     })
 }

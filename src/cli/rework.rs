@@ -127,17 +127,28 @@ pub fn renumber(arguments: Renumber) -> Outcome {
     });
     (how.spaces, how.file) = (arguments.space, arguments.include);
     let (deck, rework) = arguments.common.rework(|deck, doubt| deck.renumber(&how, doubt))?;
-    let edited = terminal::busy("writing", || deck.save(&arguments.out))?;
+    let rows = || {
+        let mut text = b"space,old,new\n".to_vec();
+        text.reserve(rework.ids.iter().map(|(space, pairs)| (space.len() + 20) * pairs.len()).sum());
+        for (space, pairs) in &rework.ids {
+            for (old, new) in pairs {
+                let [mut first, mut second] = [itoa::Buffer::new(); 2];
+                let row = [space, ",", first.format(*old), ",", second.format(*new), "\n"];
+                row.iter().for_each(|word| text.extend_from_slice(word.as_bytes()));
+            }
+        }
+        text
+    };
+    let (edited, rows) = terminal::busy("writing", || rayon::join(|| deck.save(&arguments.out), rows));
+    let edited = edited?;
     terminal::show_warnings(&edited.warnings);
     let map = edited.files[0].with_added_extension("ids.csv");
     let mut outputs = Outputs::new(&[deck.files(), Vec::from_iter(arguments.table)].concat());
-    outputs.write(&map, |out| {
-        writeln!(out, "space,old,new")?;
-        rework.ids.iter().try_for_each(|(space, old, new)| writeln!(out, "{space},{old},{new}"))
-    })?;
+    outputs.write(&map, |out| out.write_all(&rows))?;
     outputs.commit()?;
     let [main, map] = [&edited.files[0], &map].map(|path| terminal::printable(path.display()));
-    terminal::print(|out| writeln!(out, "wrote {main}: {} ids changed, which {map} lists", rework.ids.len()))
+    let count: usize = rework.ids.iter().map(|(_, pairs)| pairs.len()).sum();
+    terminal::print(|out| writeln!(out, "wrote {main}: {count} ids changed, which {map} lists"))
 }
 
 fn save(deck: &Deck, rework: &Rework, path: &Path) -> Outcome {

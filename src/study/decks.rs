@@ -36,15 +36,13 @@ pub(super) struct DeckWriter {
 }
 
 /// The deck with some of its parameters or fields at other values.
-fn editor(files: &KeywordFiles, settings: &[(&str, &Setting)]) -> Result<Editor, Error> {
+fn editor<'s>(files: &KeywordFiles, settings: &[(&'s str, &Setting)]) -> Result<Editor, Error> {
+    let number = |&(name, setting): &(&'s str, &Setting)| match setting {
+        Setting::Known(Quantity::Number(number, _)) => Ok((name, *number)),
+        _ => Err(Error::Usage(format!("{name} of a deck can be varied only over numbers"))),
+    };
     let mut files = files.clone();
-    files.options.set.retain(|(name, _)| settings.iter().all(|(other, _)| other != name));
-    for &(name, setting) in settings {
-        let Setting::Known(Quantity::Number(number, _)) = setting else {
-            return Err(Error::Usage(format!("{name} of a deck can be varied only over numbers")));
-        };
-        files.options.set.push((name.to_owned(), format!("{number:e}")));
-    }
+    files.options.set = files.settings_with(&settings.iter().map(number).collect::<Result<Vec<_>, _>>()?);
     Editor::of(files, true)
 }
 

@@ -197,3 +197,22 @@ fn an_assembly_is_taken_apart_by_its_instances() {
     }
     folder.run("extract a.inp nodeSet:FOOT --out b.inp").fails_with(&["by its parts or instances"]);
 }
+
+#[test]
+fn a_part_that_is_only_a_named_set_is_extracted_by_that_name() {
+    let deck = "*NODE\n1,0,0,0\n2,1,0,0\n3,2,0,0\n*ELEMENT,TYPE=T3D2,ELSET=Left\n1,1,2\n*ELEMENT,TYPE=T3D2,ELSET=Right\n2,2,3\n\
+        *MATERIAL,NAME=M\n*ELASTIC\n1.,.3\n*SOLID SECTION,ELSET=Left,MATERIAL=M\n1.\n*SOLID SECTION,ELSET=Right,MATERIAL=M\n2.\n";
+    let folder = Folder::with("a.inp", deck);
+    folder.run("extract a.inp part:Right --out b.inp").succeeds();
+    let model = folder.model("b.inp");
+    assert_eq!((crate::support::elements(&model), model.parts.len()), (vec![("line2", vec![2, 3])], 1));
+}
+
+#[test]
+fn sections_whose_fields_are_named_values_do_not_differ_by_their_ids() {
+    let deck = "GRID,1\nGRID,2,,1.\nGRID,3,,,1.\nGRID,4,,1.,1.\nCTRIA3,1,2,1,2,3\nCTRIA3,2,3,2,4,3\n\
+        PSHELL,2,1,1.5\nPSHELL,3,1,2.5\nMAT1,1,1.,,.3\n";
+    let folder = Folder::with("a.bdf", deck);
+    folder.run("renumber a.bdf --compact --out new").succeeds();
+    folder.run("diff a.bdf new/a.bdf --model").succeeds();
+}

@@ -91,3 +91,31 @@ fn a_file_that_changes_while_it_is_open_is_not_saved() {
         assert!(error.contains("changed") && !folder.path("new/a.k").exists(), "{error}");
     }
 }
+
+const SHEET: &str = "*SECTION_SHELL\n1,16\n1.5,1.5,1.5,1.5\n";
+
+#[test]
+fn several_fields_are_set_at_once_and_a_formula_sees_those_before_it() {
+    let folder = Folder::with("a.k", SHEET);
+    folder.run("edit a.k --set section:1.t1=2.5 --out one").succeeds().says(&["t1,t2,t3,t4"]);
+    let said = folder.run("edit a.k --set section:1.t1,t2,t3,t4=old+1 --out all").succeeds().stdout;
+    assert!(said.contains("4 fields set"), "{said}");
+    assert_eq!(folder.read("all/a.k"), SHEET.replace("1.5", "2.5"));
+    folder.run("edit a.k --set section:1.t1=2.5 --set section:1.t2,t3,t4=t1 --out after").succeeds();
+    assert_eq!(folder.read("after/a.k"), SHEET.replace("1.5", "2.5"));
+}
+
+#[test]
+fn what_is_set_follows_what_is_varied_and_cannot_undo_it() {
+    let folder = Folder::with("a.k", SHEET);
+    folder.run("sweep a.k --vary section:1.t1=0.5,2.5 --set section:1.t2,t3,t4=t1 --decks runs").succeeds();
+    assert_eq!(folder.read("runs/2/a.k"), SHEET.replace("1.5", "2.5"));
+    folder.run("sweep a.k --vary section:1.t1=0.5,2.5 --set SECTION_SHELL.t1=9.5 --decks wide").succeeds();
+    assert_eq!(folder.read("wide/1/a.k"), SHEET.replacen("1.5", "0.5", 1));
+}
+
+#[test]
+fn a_fault_in_a_value_that_is_set_is_shown_at_its_field() {
+    let deck = "*PART\nSkin\n1,1,1\n*MAT_ELASTIC\n1,1.,1.,.3\n*NODE\n9,0,0,0\n".to_owned() + SHEET;
+    Folder::with("a.k", deck).run("check a.k --set part:1.mid=9").fails_with(&["material 9", "a.k:3:5"]);
+}

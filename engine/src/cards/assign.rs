@@ -58,8 +58,8 @@ impl Setting {
 }
 
 impl Assignment {
-    /// `None` if the target has the form of a parameter's name.
-    pub fn parse(target: &str, formula: &str, rules: &RuleSet) -> Option<Result<Self, String>> {
+    /// One for each field that a target lists with commas; `None` if it has the form of a parameter's name.
+    pub fn parse(target: &str, formula: &str, rules: &RuleSet) -> Option<Result<Vec<Self>, String>> {
         let Some((selector, field)) = target.rsplit_once('.').filter(|(_, field)| !field.contains(':'))
         else {
             return target
@@ -75,17 +75,18 @@ impl Assignment {
         if !selector.contains(':') && selector.trim_end_matches('.').contains('.') {
             return None;
         }
-        let numbered = field.strip_suffix(']').and_then(|rest| rest.split_once('['));
-        let place = numbered.map(|(_, place)| place.trim().parse().ok().filter(|&place| place > 0));
-        Some(Selector::parse(selector, rules).and_then(|selector| {
+        let one = |field: &str| {
+            let numbered = field.strip_suffix(']').and_then(|rest| rest.split_once('['));
+            let place = numbered.map(|(_, place)| place.trim().parse().ok().filter(|&place| place > 0));
             Ok(Self {
                 target: target.to_owned(),
-                selector,
+                selector: Selector::parse(selector, rules)?,
                 field: numbered.map_or(field, |(field, _)| field).trim().to_lowercase(),
                 place: place.map(|place| place.ok_or("rows and items are counted from 1")).transpose()?,
                 formula: formula.to_owned(),
             })
-        }))
+        };
+        Some(field.split(',').map(one).collect())
     }
 
     /// The places of the cells that it sets in a record.
@@ -134,16 +135,16 @@ impl Assignment {
         )
     }
 
-    /// The new value of a cell whose value so far is `old`.
-    pub fn value(
+    /// The new value of a cell. `set` gives the value of one that has been set before.
+    pub fn value<'v>(
         &self,
         entry: &Entry,
         cell: &Cell,
-        old: &Value,
+        set: impl Fn(&Cell) -> Option<&'v Value>,
         parameter: impl Fn(&str) -> Option<f64>,
         limits: &Limits,
     ) -> Result<Value, String> {
-        let (text, column) = (self.formula.trim(), &cell.column);
+        let (text, column, old) = (self.formula.trim(), &cell.column, set(cell).unwrap_or(cell.effective()));
         let quoted = ['\'', '"'].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote));
         let as_text = || match quoted.unwrap_or(text) {
             text if text.contains(char::is_control) => {
@@ -163,7 +164,7 @@ impl Assignment {
             let other = entry.cells.iter().find(|other| {
                 other.name().eq_ignore_ascii_case(name) && (other.row == 0 || other.row == cell.row)
             })?;
-            number_of(other.effective())
+            number_of(set(other).unwrap_or(other.effective()))
         };
         let number = formula.evaluate(|name| {
             match name.eq_ignore_ascii_case("old") || name.eq_ignore_ascii_case(&self.field) {

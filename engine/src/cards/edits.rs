@@ -1,6 +1,6 @@
 //! Changes to the text of records, each for one inclusion of its file.
 
-use super::patch::{Field, NewValue, Patches};
+use super::patch::{Field, NewValue, Patch, Patches};
 use super::records::{Cell, Entry};
 use crate::rules::RuleSet;
 use ferule_source::{Diagnostic, Diagnostics, Position, Severity, Source, Sources};
@@ -15,8 +15,6 @@ const NEAR: u64 = 24;
 #[derive(Debug, Default)]
 pub(crate) struct Edits {
     patches: Patches,
-    /// The inclusion of each patch.
-    serials: Vec<u32>,
     pub faults: Diagnostics,
 }
 
@@ -48,10 +46,13 @@ impl Edits {
         mut values: Vec<(&Cell, NewValue<'_>)>,
     ) {
         values.sort_by_key(|(cell, _)| (cell.site.start, cell.site.gap));
-        let mut fields = Vec::with_capacity(values.len());
+        let (mut fields, first) =
+            (Vec::<(Field<'_>, _)>::with_capacity(values.len()), self.patches.list.len());
         for (Cell { site, .. }, value) in values {
-            match sources.find(site.start).filter(|(source, at)| source.position(*at) == site.start) {
-                Some((source, _)) => fields.push((Field { site: *site, source }, value)),
+            let is_in = |source: &&Source| site.start <= source.position(source.bytes().len());
+            let find = || sources.find(site.start).filter(|(source, at)| source.position(*at) == site.start);
+            match fields.last().map(|last| last.0.source).filter(is_in).or_else(|| Some(&**find()?.0)) {
+                Some(source) => fields.push((Field { site: *site, source }, value)),
                 None => {
                     return self.refuse(entry.start, "this line stands for records that are not written out");
                 }
@@ -68,13 +69,13 @@ impl Edits {
                 self.refuse(position, format!("cannot change {}: {cause}", entry.describe()));
             }
         }
-        self.serials.resize(self.patches.list.len(), entry.serial);
+        self.patches.list[first..].iter_mut().for_each(|patch| patch.serial = entry.serial);
     }
 
     /// Puts a text in the place of a stretch.
     pub fn splice(&mut self, serial: u32, stretch: Range<Position>, text: &[u8]) {
         self.patches.splice(stretch, text);
-        self.serials.push(serial);
+        self.patches.list.last_mut().into_iter().for_each(|patch| patch.serial = serial);
     }
 
     /// Takes out the lines that hold a stretch.
@@ -87,28 +88,24 @@ impl Edits {
 
     pub fn append(&mut self, later: Self) {
         self.patches.append(later.patches);
-        self.serials.extend(later.serials);
         self.faults.append(later.faults);
     }
 
     /// `by_inclusion` keeps apart the inclusions of a file. Otherwise they must agree.
     pub fn finish(mut self, by_inclusion: bool) -> (Splices, Diagnostics) {
         self.patches.rounding().into_iter().for_each(|warning| self.faults.push(warning));
-        let text = std::mem::take(&mut self.patches.text);
-        let splice = |(patch, &serial): (&super::patch::Patch, &u32)| Splice {
-            serial: if by_inclusion { serial } else { 0 },
-            stretch: patch.start..patch.start.plus(patch.length as usize),
-            text: patch.text.start as usize..patch.text.end as usize,
-        };
-        let mut list: Vec<Splice> = self.patches.list.iter().zip(&self.serials).map(splice).collect();
-        list.sort_by_key(|one| (one.serial, one.stretch.start, std::cmp::Reverse(one.stretch.end)));
+        let Patches { mut list, text, .. } = self.patches;
+        if !by_inclusion {
+            list.iter_mut().for_each(|patch| patch.serial = 0);
+        }
+        list.sort_by_key(|one| (one.serial, one.start, std::cmp::Reverse(one.length)));
         list.dedup_by(|next, last| {
-            let overlaps = next.serial == last.serial && next.stretch.start < last.stretch.end;
+            let overlaps = next.serial == last.serial && next.start < last.end();
             if overlaps && last.text.is_empty() {
-                last.stretch.end = last.stretch.end.max(next.stretch.end);
-            } else if overlaps && text[next.text.clone()] != text[last.text.clone()] {
+                last.length = (last.end().max(next.end()).0 - last.start.0) as u32;
+            } else if overlaps && text_of(&text, next) != text_of(&text, last) {
                 let cause = "this file is included more than once, and would need other values each time; flatten the deck first";
-                self.faults.push(Diagnostic::new(Severity::Mesh, next.stretch.start, cause));
+                self.faults.push(Diagnostic::new(Severity::Mesh, next.start, cause));
             }
             overlaps
         });
@@ -116,45 +113,58 @@ impl Edits {
     }
 }
 
-#[derive(Debug)]
-struct Splice {
-    serial: u32,
-    stretch: Range<Position>,
-    text: Range<usize>,
+fn text_of<'t>(text: &'t [u8], patch: &Patch) -> &'t [u8] {
+    &text[patch.text.start as usize..patch.text.end as usize]
 }
 
 /// Edits in order, none of which overlap.
 #[derive(Debug, Default)]
 pub(crate) struct Splices {
-    list: Vec<Splice>,
+    list: Vec<Patch>,
     text: Vec<u8>,
 }
 
 impl Splices {
-    /// Some bytes of one inclusion of a file with their edits, in pieces.
-    pub fn pieces<'a>(&'a self, source: &'a Source, serial: u32, bytes: Range<usize>) -> Vec<&'a [u8]> {
+    fn within(&self, source: &Source, serial: u32, bytes: &Range<usize>) -> &[Patch] {
         let before = |at: usize| {
-            self.list.partition_point(|one| (one.serial, one.stretch.start) < (serial, source.position(at)))
+            self.list.partition_point(|one| (one.serial, one.start) < (serial, source.position(at)))
         };
-        let offset = |position: Position| ((position.0 - source.position(0).0) as usize).min(bytes.end);
-        let (mut pieces, mut done) = (Vec::new(), bytes.start);
         // What is added to a file stands at its very end.
-        for one in &self.list
-            [before(bytes.start)..before(bytes.end + usize::from(bytes.end == source.bytes().len()))]
-        {
-            pieces.extend([&source.bytes()[done..offset(one.stretch.start)], &self.text[one.text.clone()]]);
-            done = offset(one.stretch.end);
+        &self.list[before(bytes.start)..before(bytes.end + usize::from(bytes.end == source.bytes().len()))]
+    }
+
+    /// Hands over some bytes of one inclusion of a file with their edits, in pieces.
+    pub fn pieces<'a>(
+        &'a self,
+        source: &'a Source,
+        serial: u32,
+        bytes: Range<usize>,
+        mut take: impl FnMut(&'a [u8]),
+    ) {
+        let offset = |position: Position| ((position.0 - source.position(0).0) as usize).min(bytes.end);
+        let (all, mut done) = (source.bytes(), bytes.start);
+        for one in self.within(source, serial, &bytes) {
+            take(&all[done..offset(one.start)]);
+            take(text_of(&self.text, one));
+            done = offset(one.end());
         }
-        pieces.push(&source.bytes()[done..bytes.end]);
-        pieces
+        take(&all[done..bytes.end]);
     }
 
     /// The new bytes of each file that changes, in the encoding and compression that it had.
     pub fn files(&self, sources: &Sources) -> io::Result<BTreeMap<PathBuf, Vec<u8>>> {
-        let pieces = sources.files().map(|source| (source, self.pieces(source, 0, 0..source.bytes().len())));
-        let changed = pieces.filter(|(_, pieces)| pieces.len() > 1);
-        changed
-            .map(|(source, pieces)| Ok((source.path().to_owned(), source.storage.pack(pieces.concat())?)))
-            .collect()
+        let mut files = BTreeMap::new();
+        for source in sources.files() {
+            let whole = 0..source.bytes().len();
+            let patches = self.within(source, 0, &whole);
+            if !patches.is_empty() {
+                let added: usize =
+                    patches.iter().map(|one| one.text.len().saturating_sub(one.length as usize)).sum();
+                let mut bytes = Vec::with_capacity(whole.end + added);
+                self.pieces(source, 0, whole, |piece| bytes.extend_from_slice(piece));
+                files.insert(source.path().to_owned(), source.storage.pack(bytes)?);
+            }
+        }
+        Ok(files)
     }
 }

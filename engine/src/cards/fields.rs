@@ -35,7 +35,11 @@ pub(super) fn patches(
         if let Some((one, other)) =
             of_record.iter().find_map(|one| Some((one, one.twins.iter().find(is_unset)?)))
         {
-            let message = format!("{} was equal to {other}, which keeps its value", one.cell.name());
+            let message = format!(
+                "{} was equal to {other}, which keeps its value; to set all, name the fields as {}",
+                one.cell.name(),
+                one.twins.join(",")
+            );
             found.push(Diagnostic::new(Severity::Warning, one.cell.site.start, message));
         }
         let editor = RecordEditor { rules, sources, settings: of_record };

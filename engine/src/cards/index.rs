@@ -1,5 +1,6 @@
 //! Which records give each id, among the records and in the draft's columns.
 
+use super::numbers::Numbers;
 use super::records::{Id, Link, Records};
 use crate::lower::draft::column::Column;
 use crate::lower::draft::runs::{Key, Runs};
@@ -7,7 +8,6 @@ use crate::rules::RuleSet;
 use crate::rules::spaces::SpaceId;
 use ferule_source::Position;
 use foldhash::{HashMap, HashSet};
-use rayon::slice::ParallelSliceMut;
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
@@ -17,14 +17,37 @@ pub(crate) type Giver = (usize, usize);
 /// The ids and positions of a run of nodes or elements, with its space.
 type MeshRun<'a> = (SpaceId, &'a Column, &'a Column);
 
+/// Those of one id, of which there is mostly one.
+#[derive(Debug)]
+enum Givers {
+    One(Giver),
+    Several(Vec<Giver>),
+}
+
+impl Givers {
+    fn all(&self) -> &[Giver] {
+        match self {
+            Self::One(only) => std::slice::from_ref(only),
+            Self::Several(all) => all,
+        }
+    }
+
+    fn push(&mut self, giver: Giver) {
+        match self {
+            Self::One(first) => *self = Self::Several(vec![*first, giver]),
+            Self::Several(all) => all.push(giver),
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Index {
     /// By the outermost space.
-    givers: HashMap<(SpaceId, Id), Vec<Giver>>,
+    givers: HashMap<(SpaceId, Id), Givers>,
     spaces: HashSet<SpaceId>,
     by_start: OnceLock<Vec<usize>>,
-    /// The sorted ids of the nodes and of the elements, each with its space.
-    mesh: [OnceLock<Vec<(u64, SpaceId)>>; 2],
+    /// The ids of the nodes and of the elements, by their spaces.
+    mesh: [OnceLock<Vec<(SpaceId, Numbers)>>; 2],
 }
 
 /// The nodes and elements of a draft, as ids in the rule set's spaces.
@@ -41,13 +64,12 @@ impl<'a> Mesh<'a> {
 
     /// 0 for a space of nodes and 1 for one of elements.
     pub fn kind_of(&self, space: SpaceId) -> Option<usize> {
-        ["node", "element"]
-            .into_iter()
-            .position(|name| self.rules.spaces.outer(space) == self.rules.spaces.outer(self.space(name)))
+        let spaces = &self.rules.spaces;
+        spaces.mesh.iter().position(|&own| spaces.outer(space) == spaces.outer(own))
     }
 
     fn runs(self, kind: usize) -> impl Iterator<Item = MeshRun<'a>> {
-        let (node, element) = (self.space("node"), self.space("element"));
+        let [node, element] = self.rules.spaces.mesh;
         let nodes =
             self.runs.nodes.iter().filter(move |_| kind == 0).map(move |run| (node, &run.id, &run.position));
         let elements = self.runs.elements.iter().filter(move |_| kind == 1).map(move |run| {
@@ -102,13 +124,14 @@ impl<'a> Mesh<'a> {
 impl Index {
     pub fn new(records: &Records, rules: &RuleSet) -> Self {
         let mut this = Self::default();
+        this.givers.reserve(records.members.len());
         for (row, entry) in records.all().enumerate() {
             for (place, link) in entry.links.iter().enumerate().filter(|(_, link)| link.gives_id()) {
                 this.spaces.insert(rules.spaces.outer(link.space));
                 this.givers
                     .entry((rules.spaces.outer(link.space), link.id.clone()))
-                    .or_default()
-                    .push((row, place));
+                    .and_modify(|givers| givers.push((row, place)))
+                    .or_insert(Givers::One((row, place)));
             }
         }
         this
@@ -128,8 +151,9 @@ impl Index {
         })
     }
 
-    pub fn all_givers(&self) -> impl Iterator<Item = &Vec<Giver>> {
-        self.givers.values()
+    /// The givers of each id that has several.
+    pub fn repeated(&self) -> impl Iterator<Item = &[Giver]> {
+        self.givers.values().map(Givers::all).filter(|all| all.len() > 1)
     }
 
     /// The records that give an id in a space, or in one that overlaps it. A name may stand after those of scopes.
@@ -143,28 +167,26 @@ impl Index {
         let found = unscoped(id, rules).find_map(|id| self.givers.get(&(rules.spaces.outer(space), id)));
         found
             .into_iter()
-            .flatten()
+            .flat_map(Givers::all)
             .copied()
             .filter(move |&(row, link)| rules.spaces.overlap(records.get(row).links[link].space, space))
     }
 
     pub fn is_in_mesh(&self, mesh: Mesh<'_>, link: &Link) -> bool {
         let Some(kind) = mesh.kind_of(link.space) else { return false };
-        let ids = self.mesh[kind].get_or_init(|| {
-            let mut ids: Vec<_> =
-                mesh.runs(kind).flat_map(|(space, ids, _)| ids.iter().map(move |id| (id, space))).collect();
-            if !ids.is_sorted() {
-                ids.par_sort_unstable();
-            }
-            ids
+        let all = self.mesh[kind].get_or_init(|| {
+            let runs = Vec::from_iter(mesh.runs(kind));
+            let ids = |space| runs.iter().filter(move |run| run.0 == space).flat_map(|run| run.1.iter());
+            let spaces: HashSet<SpaceId> = runs.iter().map(|run| run.0).collect();
+            spaces.into_iter().map(|space| (space, ids(space).map(|id| id as i64).collect())).collect()
         });
-        unscoped(&link.id, mesh.rules).any(|id| {
-            let Id::Number(id) = id else { return false };
-            let same = ids[ids.partition_point(|own| own.0 < id as u64)..]
-                .iter()
-                .take_while(|own| own.0 == id as u64);
-            same.into_iter().any(|own| mesh.rules.spaces.overlap(own.1, link.space))
-        })
+        let has = |id: i64| {
+            all.iter().any(|(own, ids)| mesh.rules.spaces.overlap(*own, link.space) && ids.contains(id))
+        };
+        match link.id {
+            Id::Number(id) => has(id),
+            Id::Name(_) => unscoped(&link.id, mesh.rules).any(|id| matches!(id, Id::Number(id) if has(id))),
+        }
     }
 }
 

@@ -89,7 +89,11 @@ impl<'a> Inliner<'a> {
             self.result.text.push(b"\n");
         }
         let pieces = match self.edits {
-            Some(edits) => edits.pieces(source, serial, bytes),
+            Some(edits) => {
+                let mut pieces = Vec::new();
+                edits.pieces(source, serial, bytes, |piece| pieces.push(piece));
+                pieces
+            }
             None => vec![&source.bytes()[bytes]],
         };
         self.result.text.extend(pieces.into_iter().filter(|piece| !piece.is_empty()));

@@ -12,6 +12,7 @@ pub(crate) mod index;
 pub(crate) mod inline;
 mod links;
 mod nodes;
+pub(crate) mod numbers;
 pub(crate) mod patch;
 pub(crate) mod recorder;
 pub(crate) mod records;

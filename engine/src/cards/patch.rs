@@ -18,6 +18,14 @@ pub(super) struct Patch {
     pub start: Position,
     pub length: u32,
     pub text: Range<u32>,
+    /// The inclusion of the file that it is for, where that matters.
+    pub serial: u32,
+}
+
+impl Patch {
+    pub fn end(&self) -> Position {
+        self.start.plus(self.length as usize)
+    }
 }
 
 /// The patches that one thread has made.
@@ -131,7 +139,12 @@ impl Patches {
                     (patch.length, patch.text.end) =
                         ((start.0 - patch.start.0) as u32 + length, self.text.len() as u32)
                 }
-                None => self.list.push(Patch { start, length, text: first as u32..self.text.len() as u32 }),
+                None => self.list.push(Patch {
+                    start,
+                    length,
+                    text: first as u32..self.text.len() as u32,
+                    serial: 0,
+                }),
             }
             last = Some(field);
         }
@@ -141,7 +154,12 @@ impl Patches {
     pub fn splice(&mut self, stretch: Range<Position>, text: &[u8]) {
         let (first, length) = (self.text.len() as u32, (stretch.end.0 - stretch.start.0) as u32);
         self.text.extend_from_slice(text);
-        self.list.push(Patch { start: stretch.start, length, text: first..self.text.len() as u32 });
+        self.list.push(Patch {
+            start: stretch.start,
+            length,
+            text: first..self.text.len() as u32,
+            serial: 0,
+        });
     }
 
     pub fn append(&mut self, later: Self) {
@@ -173,13 +191,11 @@ impl Patches {
             self.text.extend(before);
             value.map(|(field, value)| self.put(rules, field, value, field.site.gap as usize)).transpose()?;
         }
-        match self
-            .list
-            .last_mut()
-            .filter(|last| last.start.plus(last.length as usize) == at && last.text.end == first)
-        {
+        match self.list.last_mut().filter(|last| last.end() == at && last.text.end == first) {
             Some(last) => last.text.end = self.text.len() as u32,
-            None => self.list.push(Patch { start: at, length: 0, text: first..self.text.len() as u32 }),
+            None => {
+                self.list.push(Patch { start: at, length: 0, text: first..self.text.len() as u32, serial: 0 })
+            }
         }
         Ok(())
     }

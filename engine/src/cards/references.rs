@@ -149,8 +149,8 @@ impl References<'_> {
         let rules = self.mesh.rules;
         if link.is_inferred
             || !matches!(link.role, Role::Refers | Role::Expects)
-            || self.index.givers(self.records, rules, link.space, &link.id).next().is_some()
             || self.index.is_in_mesh(self.mesh, link)
+            || self.index.givers(self.records, rules, link.space, &link.id).next().is_some()
             || self.doubts().inferred.contains(&link.id)
         {
             return None;
@@ -221,7 +221,7 @@ impl References<'_> {
                 }
             }
         }
-        self.index.all_givers().for_each(|givers| self.repeats(givers, &is_told, &mut faults));
+        self.index.repeated().for_each(|givers| self.repeats(givers, &is_told, &mut faults));
         faults.sort_by_key(|fault| fault.position);
         faults.dedup();
         (faults, unserved)
@@ -283,8 +283,19 @@ impl References<'_> {
                 && !rules.spaces[link.space].acts
         };
         let mut seen = HashSet::default();
+        // A part that is made of a set of nodes holds them together, whether or not anything names it.
+        let acts = |entry: &Entry| {
+            let has_nodes = |link: &Link| {
+                let givers = self.index.givers(self.records, rules, link.space, &link.id);
+                let names_nodes = |own: &Link| self.mesh.kind_of(own.space) == Some(0);
+                !link.gives_id()
+                    && givers.take(1).any(|(row, _)| self.records.get(row).links.iter().any(names_nodes))
+            };
+            entry.identity().is_some_and(|own| Some(outer(own.space)) == rules.spaces.find("part"))
+                && entry.links.iter().any(has_nodes)
+        };
         let mut is_idle = |entry: &Entry| {
-            let own = entry.identity().filter(|link| entry.count == 0 && can_be_used(link));
+            let own = entry.identity().filter(|link| entry.count == 0 && can_be_used(link) && !acts(entry));
             own.is_some_and(|own| {
                 entry.links.iter().filter(|link| link.gives_id()).all(|link| is_unused(link.space, &link.id))
                     && seen.insert((own.space, own.id.clone()))

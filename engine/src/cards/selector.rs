@@ -6,7 +6,7 @@ use crate::expr::value::Value;
 use crate::rules::RuleSet;
 use crate::rules::program::{Field, Role, Rule, Step};
 use crate::rules::spaces::SpaceId;
-use crate::schema::Type;
+use crate::schema::{Kind, Type};
 use ferule_source::{Position, suggestion};
 use std::ops::RangeInclusive;
 
@@ -18,6 +18,8 @@ pub(crate) enum Selector {
     Keyword(String, bool),
     /// The one record that starts here.
     At(Position),
+    /// No record, but as a focus all rules that make nodes or elements.
+    Members,
 }
 
 /// A keyword without its marks, its blanks or its letter case.
@@ -118,6 +120,13 @@ impl Selector {
         let space = match self {
             Self::Ids(space, _) | Self::Name(space, ..) => *space,
             Self::At(_) => return true,
+            // One of PIPER's rules may read fields for another.
+            Self::Members => {
+                let builds = |step: &Step| {
+                    step.build().is_some_and(|build| matches!(build.kind, Kind::Node | Kind::Element))
+                };
+                return rule.is_plain || rule.any_step(builds);
+            }
             Self::Keyword(wanted, _) => {
                 let mut stems = rule.keywords.iter().map(|stem| squeezed(&stem.0));
                 return stems.any(|stem| stem.starts_with(wanted) || wanted.starts_with(&stem));

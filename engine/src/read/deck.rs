@@ -19,7 +19,7 @@ use crate::rules::RuleSet;
 use crate::rules::program::Step;
 use crate::scan::Reading;
 use crate::schema::{Attr, Kind};
-use ferule_source::{Diagnostic, Limits, Position, Severity, Source, Sources};
+use ferule_source::{Diagnostic, Diagnostics, Limits, Position, Severity, Source, Sources};
 use foldhash::{HashMap, HashSet};
 use std::collections::BTreeMap;
 use std::io;
@@ -153,7 +153,9 @@ impl Request {
     /// Reads the deck again, and has `editor` see each node and element.
     pub(crate) fn edit_members(&self, editor: MemberEditor) -> Edits {
         let recorder = || Some(Recorder::new(&self.reading, Vec::new(), Some(editor.clone())));
-        let (_, sinks) = self.read(&|| Sinks { recorder: recorder(), ..Sinks::default() });
+        let focus: Arc<[Selector]> = [Selector::Members].into();
+        let (_, sinks) =
+            self.read(&|| Sinks { recorder: recorder(), focus: focus.clone(), ..Sinks::default() });
         sinks.recorder.map(|recorder| recorder.edits).unwrap_or_default()
     }
 
@@ -166,7 +168,7 @@ impl Request {
         let mut assignments = Vec::new();
         for (name, formula) in pairs {
             match Assignment::parse(name, formula, &self.rules).transpose().map_err(Err)? {
-                Some(assignment) => assignments.push((assignment, formula)),
+                Some(each) => assignments.extend(each.into_iter().map(|assignment| (assignment, formula))),
                 None => self.set_parameter(name, formula).map_err(Err)?,
             }
         }
@@ -215,11 +217,10 @@ impl Request {
             .flat_map(|entry| assignment.cells(entry).map(move |cell| (entry, &entry.cells[cell])))
         {
             let (place, first) = (entry.place_of(cell), earlier.remove(&entry.place_of(cell)));
-            let old = first.as_ref().map_or(cell.effective(), |first| &first.value);
             let value = assignment.value(
                 entry,
                 cell,
-                old,
+                |cell| self.reading.values.get(&entry.place_of(cell)),
                 |name| parameters.get(&name.to_uppercase()).copied(),
                 &self.limits,
             );
@@ -248,7 +249,24 @@ impl Request {
 
     /// Whether any single fields are set.
     pub fn sets_fields(&self) -> bool {
-        !self.settings.is_empty()
+        self.fields_set() > 0
+    }
+
+    /// How many are.
+    pub fn fields_set(&self) -> usize {
+        self.settings.len()
+    }
+
+    /// Moves each fault about a value that is set to its field. The value is not in the file to be found.
+    fn point_at_settings(&self, found: &mut Diagnostics) {
+        for fault in found.iter_mut().filter(|_| self.sets_fields()) {
+            let is_about = |one: &&Setting| {
+                one.record.contains(&fault.position) && fault.marked == Some(one.value.to_string())
+            };
+            if let Some(setting) = self.settings.iter().find(is_about) {
+                (fault.position, fault.marked) = (setting.cell.site.start, None);
+            }
+        }
     }
 
     /// Whether a parameter is set, or a field whose rule builds records of a kind.
@@ -286,7 +304,8 @@ impl Request {
         let rewrite = self.rewrite(sources, &mut Sites::default(), &change);
         let mut written = self.with_files(&rewrite.changed_files(sources)?)?;
         written.reading.overrides.clone_from(&self.reading.overrides);
-        let (asked, written) = (self.cards_of(&self.selectors), written.cards_of(&self.selectors));
+        let (asked, written) =
+            rayon::join(|| self.cards_of(&self.selectors), || written.cards_of(&self.selectors));
         let is_member = |card: &Card| card.row >= card.recording.records.entries.len();
         let counts =
             |one: &&CardDifference| one.field.is_some() || !one.cards.iter().flatten().any(is_member);
@@ -310,6 +329,12 @@ impl Request {
 
     /// Resolves a draft of these files. Ids that it lacks are judged by the records, which are read only then.
     pub fn resolve(&self, draft: &Draft, keeps_incomplete_mesh: bool) -> Resolved {
+        let mut resolved = self.resolve_with_excuses(draft, keeps_incomplete_mesh);
+        self.point_at_settings(&mut resolved.diagnostics);
+        resolved
+    }
+
+    fn resolve_with_excuses(&self, draft: &Draft, keeps_incomplete_mesh: bool) -> Resolved {
         let may_have_excuses = !draft.content.unknown.is_empty() || draft.diagnostics().gaps() > 0;
         let leniency = Leniency { excuse: None, keeps_incomplete_mesh };
         let resolved = draft.resolve_with(&[], leniency);
@@ -351,15 +376,29 @@ impl Cards {
     }
 
     /// A reading in which the nodes and elements that start at some positions, or have some keywords, are records.
-    pub(crate) fn with_members(&self, mut starts: Vec<Position>, keywords: Vec<Selector>) -> Arc<Recording> {
+    pub(crate) fn with_members(&self, starts: Vec<Position>, keywords: Vec<Selector>) -> Arc<Recording> {
+        self.read_again(starts, keywords, self.request.focus.clone())
+    }
+
+    fn read_again(
+        &self,
+        mut starts: Vec<Position>,
+        keywords: Vec<Selector>,
+        focus: Arc<[Selector]>,
+    ) -> Arc<Recording> {
         if starts.is_empty() && keywords.is_empty() {
             return self.recording.clone();
         }
-        let mut request = self.request.clone();
+        let mut request = Request { focus, ..self.request.clone() };
         starts.append(&mut request.reading.singled_out);
         starts.sort_unstable();
         request.reading.singled_out = starts;
         request.record(keywords)
+    }
+
+    /// As [`Self::with_members`], but faster, since other records than nodes and elements may be missing.
+    pub(crate) fn members_at(&self, starts: Vec<Position>) -> Arc<Recording> {
+        self.read_again(starts, Vec::new(), [Selector::Members].into())
     }
 
     /// The same with every node and element as a record.
@@ -518,7 +557,7 @@ impl Cards {
             asked.lock().into_iter().for_each(|mut asked| asked.push((place, fault.marked.clone())));
             excuse
         };
-        let resolved =
+        let mut resolved =
             draft.resolve_with(&[], Leniency { excuse: Some(&excuse), keeps_incomplete_mesh: false });
         let twice = resolved
             .diagnostics
@@ -543,6 +582,7 @@ impl Cards {
             );
             faults.push(Diagnostic::new(Severity::Warning, Position::default(), message));
         }
+        self.request.point_at_settings(&mut resolved.diagnostics);
         (resolved, faults)
     }
 

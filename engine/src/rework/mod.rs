@@ -26,8 +26,8 @@ pub struct Reworked {
     pub diagnostics: Diagnostics,
     /// What may make the result wrong, such as a keyword whose ids are not known.
     pub doubts: Vec<Diagnostic>,
-    /// Each id that changes: its space, the old and the new.
-    pub ids: Vec<(String, i64, i64)>,
+    /// Each space in which ids change, with each old id and its new one.
+    pub ids: Vec<(String, Vec<(i64, i64)>)>,
     /// What is left out or cut down, in words.
     pub notes: Vec<String>,
 }

@@ -3,6 +3,7 @@
 use super::Reworked;
 use crate::cards::edits::Edits;
 use crate::cards::index::unscoped;
+use crate::cards::numbers::Numbers;
 use crate::cards::patch::NewValue;
 use crate::cards::records::{Cell, Entry, Id, Link};
 use crate::expr::value::Value;
@@ -12,10 +13,13 @@ use crate::rules::program::Role;
 use crate::rules::spaces::SpaceId;
 use ferule_source::{Position, Sources, suggestion};
 use foldhash::{HashMap, HashSet};
-use rayon::slice::ParallelSliceMut;
+use rayon::prelude::*;
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
+
+/// The records that one thread edits at a time.
+const BATCH: usize = 4096;
 
 /// How new ids are chosen.
 #[derive(Clone, Debug)]
@@ -55,7 +59,7 @@ struct Map {
     pairs: Vec<(i64, i64)>,
     /// What is added to any id, if that is the same for all.
     offset: Option<i64>,
-    /// The new numbers, rising.
+    /// The new numbers, rising, unless there is an offset.
     taken: Vec<i64>,
 }
 
@@ -104,7 +108,7 @@ enum Written {
 impl<F: Fn(&Entry, SpaceId, [i64; 2], bool) -> Result<[i64; 2], String>> Renumberer<F> {
     /// `more` are further fields to set.
     pub fn edit<'e>(&self, entry: &'e Entry, more: Vec<(&'e Cell, NewValue<'_>)>, edits: &mut Edits) {
-        let mut written: Vec<(u32, Written)> = Vec::new();
+        let mut written: Vec<(u32, Written)> = Vec::with_capacity(entry.links.len());
         for link in &entry.links {
             if let Err(cause) = self.write(entry, link, &mut written) {
                 edits.refuse(
@@ -172,7 +176,8 @@ impl<F: Fn(&Entry, SpaceId, [i64; 2], bool) -> Result<[i64; 2], String>> Renumbe
 
 /// An id that is a number, perhaps after the names of scopes.
 fn number(id: &Id, rules: &RuleSet) -> Option<i64> {
-    unscoped(id, rules).find_map(|id| if let Id::Number(number) = id { Some(number) } else { None })
+    let plain = |id: &Id| if let Id::Number(number) = id { Some(*number) } else { None };
+    plain(id).or_else(|| unscoped(id, rules).find_map(|id| plain(&id)))
 }
 
 impl Cards {
@@ -180,11 +185,7 @@ impl Cards {
     pub fn renumbered(&self, how: &Renumbering) -> Result<io::Result<Reworked>, String> {
         let (rules, sources) = (self.recording.rules.clone(), self.draft().sources.clone());
         let maps = Arc::new(self.maps(how)?);
-        let mut ids = Vec::new();
-        for (space, map) in maps.iter().enumerate() {
-            let changed = map.pairs.iter().filter(|(old, new)| old != new);
-            ids.extend(changed.map(|&(old, new)| (rules.spaces.all[space].name.clone(), old, new)));
-        }
+        let listed = maps.clone();
         let spaces = rules.clone();
         let ends = move |_: &Entry, space: SpaceId, [first, last]: [i64; 2], is_range: bool| {
             let map = &maps[usize::from(spaces.spaces.outer(space))];
@@ -199,50 +200,72 @@ impl Cards {
         let own = renumberer.clone();
         let mut edits =
             self.request().edit_members(Arc::new(move |entry, edits| own.edit(entry, Vec::new(), edits)));
-        self.recording
-            .records
-            .entries
-            .iter()
-            .for_each(|entry| renumberer.edit(entry, Vec::new(), &mut edits));
-        Ok(self.reworked(edits).map(|reworked| Reworked {
-            ids,
-            doubts: self.hidden_ids(|_| true),
-            ..reworked
-        }))
+        let edit = |entries: &[Entry]| {
+            let (mut edits, mut open) = (Edits::default(), Entry::default());
+            for entry in entries.iter().filter(|entry| !entry.links.is_empty()) {
+                // Unpacked in their place, the cells of all records would stay so.
+                open.clone_from(entry);
+                open.cells = entry.cells.opened();
+                renumberer.edit(&open, Vec::new(), &mut edits);
+            }
+            edits
+        };
+        let others: Vec<Edits> = self.recording.records.entries.par_chunks(BATCH).map(edit).collect();
+        others.into_iter().for_each(|others| edits.append(others));
+        let ids = || {
+            let changed =
+                |map: &Map| Vec::from_iter(map.pairs.iter().copied().filter(|(old, new)| old != new));
+            let all = renumberer
+                .rules
+                .spaces
+                .all
+                .iter()
+                .zip(&*listed)
+                .map(|(space, map)| (space.name.clone(), changed(map)));
+            all.filter(|(_, pairs)| !pairs.is_empty()).collect()
+        };
+        let (reworked, (ids, doubts)) =
+            rayon::join(|| self.reworked(edits), || (ids(), self.hidden_ids(|_| true)));
+        Ok(reworked.map(|reworked| Reworked { ids, doubts, ..reworked }))
     }
 
     /// For each space, its ids in rising order, each with whether it may change.
     fn known_ids(&self, is_inside: impl Fn(Position) -> bool) -> Vec<Vec<(i64, bool)>> {
         let (rules, mesh) = (&*self.recording.rules, self.recording.mesh());
-        let mut known = vec![Vec::new(); rules.spaces.all.len()];
+        // For each space, all its ids and those that may change.
+        let mut known =
+            Vec::from_iter(rules.spaces.all.iter().map(|_| [Numbers::default(), Numbers::default()]));
+        let mut add = |space: SpaceId, id: i64, is_free: bool| {
+            known[usize::from(space)].iter_mut().take(1 + usize::from(is_free)).for_each(|ids| ids.insert(id))
+        };
         let mut counted = HashSet::default();
         for entry in self.recording.records.all() {
             for link in entry.links.iter().filter(|link| link.last.is_none()) {
-                let (space, id) = (usize::from(rules.spaces.outer(link.space)), number(&link.id, rules));
-                known[space].extend(id.map(|id| (id, link.gives_id() && is_inside(entry.start))));
+                let space = rules.spaces.outer(link.space);
+                number(&link.id, rules)
+                    .inspect(|&id| add(space, id, link.gives_id() && is_inside(entry.start)));
                 // Such an id is a record's place in the deck, and stands in no field.
-                counted.extend((link.role == Role::Defines && link.cell.is_none()).then_some(space));
+                if link.role == Role::Defines && link.cell.is_none() {
+                    counted.insert(usize::from(space));
+                }
             }
         }
-        for space in ["node", "element"].into_iter().filter_map(|name| rules.spaces.find(name)) {
-            known[usize::from(space)].extend(mesh.ids(space).map(|(id, at)| (id, is_inside(at))));
+        for space in rules.spaces.mesh {
+            mesh.ids(space).for_each(|(id, at)| add(space, id, is_inside(at)));
         }
-        let mut last = (0, 0);
         mesh.references(
             |space| mesh.kind_of(space).is_none(),
-            |space, id, _| match *id {
-                Id::Number(id) if std::mem::replace(&mut last, (space, id)) != (space, id) => {
-                    known[usize::from(rules.spaces.outer(space))].push((id, false))
+            |space, id, _| {
+                if let Id::Number(id) = *id {
+                    add(rules.spaces.outer(space), id, false)
                 }
-                _ => {}
             },
         );
-        for (space, ids) in known.iter_mut().enumerate() {
-            ids.retain(|_| !counted.contains(&space));
-            ids.par_sort_by_key(|&(id, is_free)| (id, !is_free));
-            ids.dedup_by_key(|known| known.0);
-        }
-        known
+        let listed = |(space, [all, free]): (usize, &[Numbers; 2])| match counted.contains(&space) {
+            true => Vec::new(),
+            false => all.rising().into_iter().map(|id| (id, free.contains(id))).collect(),
+        };
+        known.par_iter().enumerate().map(listed).collect()
     }
 
     fn maps(&self, how: &Renumbering) -> Result<Vec<Map>, String> {
@@ -294,15 +317,18 @@ impl Cards {
                 _ => table.get(&(space, id)).copied().filter(|_| is_free || stretch.is_none()).unwrap_or(id),
             };
             let pairs: Vec<(i64, i64)> = ids.iter().map(|&(id, is_free)| (id, new(id, is_free))).collect();
+            let name = &spaces.all[space].name;
+            if offset.is_some() && pairs[0].1 >= 1 && pairs[pairs.len() - 1].1 < i64::MAX {
+                return Ok(Map { pairs, offset, taken: Vec::new() });
+            }
             let mut taken: Vec<i64> = pairs.iter().map(|pair| pair.1).collect();
             taken.sort_unstable();
-            let name = &spaces.all[space].name;
             match (taken[0], taken.array_windows().find(|[a, b]| a == b)) {
                 (least @ ..1, _) => Err(format!("a {name} would get the id {least}")),
                 (_, Some([twice, _])) => Err(format!("two of the space {name} would get the id {twice}")),
                 _ => Ok(Map { pairs, offset, taken }),
             }
         };
-        known.into_iter().enumerate().map(map).collect()
+        known.into_par_iter().enumerate().map(map).collect::<Vec<_>>().into_iter().collect()
     }
 }

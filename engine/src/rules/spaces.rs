@@ -28,6 +28,8 @@ pub(crate) struct Spaces {
     pub all: Vec<Space>,
     /// The names of the offsets: first one for each kind of record.
     pub offsets: Vec<String>,
+    /// Those of nodes and of elements.
+    pub mesh: [SpaceId; 2],
 }
 
 impl Spaces {
@@ -46,6 +48,7 @@ impl Spaces {
             let row = self.find_or_add(kind.name());
             self.all[row].acts |= matches!(kind, Kind::Case | Kind::Combination | Kind::Joint);
         }
+        self.mesh = ["node", "element"].map(|name| self.find(name).unwrap_or_default());
         // A space within another takes that one's offset, so the outer ones come first.
         let (inner, outer): (Vec<&Tag>, Vec<&Tag>) = tags.iter().partition(|tag| tag.get("within").is_some());
         let mut wrong = Vec::new();

@@ -79,6 +79,9 @@ impl fmt::Display for Difference {
 /// a load, and to the value itself for a property. The models are the same structure if every
 /// difference is about [`Topic::Names`].
 pub fn compare(first: &Model, second: &Model, tolerance: f64) -> Vec<Difference> {
+    if first == second {
+        return Vec::new();
+    }
     let matching = Matching::new([first, second], tolerance);
     let mut report = Report::default();
     matching.report(&mut report);
@@ -206,7 +209,11 @@ fn compare_definitions(matching: &Matching<'_>, report: &mut Report) {
         }),
     ];
     for (kind, definitions) in kinds {
-        let lists = matching.models.map(definitions);
+        let mut lists = matching.models.map(definitions);
+        if kind == "parameter" && are_renumbered_fields(&lists) {
+            report.add(Topic::Names, "fields of cards with other ids", || lists[0][0].0.clone());
+            lists.iter_mut().for_each(|list| list.retain(|(name, _)| !name.contains('.')));
+        }
         let maps = lists
             .each_ref()
             .map(|list| list.iter().map(|(name, values)| (name, values)).collect::<HashMap<_, _>>());
@@ -225,6 +232,17 @@ fn compare_definitions(matching: &Matching<'_>, report: &mut Report) {
             }
         }
     }
+}
+
+/// Whether the values that are named `OWNER.ID.NAME` differ in their ids, and in nothing else.
+fn are_renumbered_fields(lists: &[Vec<(String, Vec<f64>)>; 2]) -> bool {
+    let fields = |which: usize| lists[which].iter().filter(|(name, _)| name.contains('.'));
+    let [first, second] = [0, 1].map(|which| {
+        let plain =
+            fields(which).map(|(name, values)| (name.split('.').next(), name.rsplit('.').next(), values));
+        plain.collect::<Vec<_>>()
+    });
+    first == second && !fields(0).map(|one| &one.0).eq(fields(1).map(|one| &one.0))
 }
 
 /// Numbers for a message.

@@ -23,7 +23,7 @@ impl Cards {
             let before = whole[..whole.partition_point(|run| run.0 <= first)].last();
             before.is_none_or(|run| run.1 <= last)
         });
-        let recording = self.with_members(stretches.iter().map(|stretch| stretch[1]).collect(), Vec::new());
+        let recording = self.members_at(stretches.iter().map(|stretch| stretch[1]).collect());
         let ends: HashMap<Position, Position> =
             recording.records.members.iter().map(|member| (member.own_start, member.end)).collect();
         let mut edits = Edits::default();

@@ -10,6 +10,7 @@ mod members;
 use super::Reworked;
 use super::records::delete;
 use crate::cards::records::{Entry, Id, Link};
+use crate::cards::selector::Selector;
 use crate::lower::resolve::Resolved;
 use crate::read::Cards;
 use crate::rules::spaces::SpaceId;
@@ -125,9 +126,8 @@ impl<'a> Choice<'a> {
             for link in
                 entry.links.iter().filter(|link| !link.gives_id() || shares_its_id(link)).collect::<Vec<_>>()
             {
-                let is_done =
-                    link.gives_id() && (with_structure || !shared.insert((link.space, &link.id, link.last)));
-                if is_done || self.is_structural(link.space) && !with_structure {
+                let is_passed = if with_structure { link.gives_id() } else { self.is_structural(link.space) };
+                if is_passed || !shared.insert((link.gives_id(), link.space, &link.id, link.last)) {
                     continue;
                 }
                 self.targets(link)
@@ -313,7 +313,9 @@ impl Cards {
                 ..Link::to(space, Id::Number(*ids.start()))
             });
             let members = range.as_ref().map(|range| choice.members_of(range)).unwrap_or_default();
-            if rows.is_empty() && members.is_empty() {
+            if rows.is_empty() && members.is_empty() && self.choose_unwritten_part(&selector, choice) {
+                continue;
+            } else if rows.is_empty() && members.is_empty() {
                 return Err(format!("cannot extract {text}: the deck has no such record"));
             }
             let are_nodes = range.is_some_and(|range| self.recording.mesh().kind_of(range.space) == Some(0));
@@ -340,6 +342,20 @@ impl Cards {
             whole.iter().flat_map(|&row| &records.get(row).links).filter(|link| !link.gives_id()).collect();
         whole.extend(lists.into_iter().flat_map(|link| choice.targets(link)).collect::<Vec<_>>());
         Ok(whole)
+    }
+
+    /// Keeps the elements of a part that the model has by a name, though no record defines it. Says whether there is one.
+    fn choose_unwritten_part(&self, selector: &Selector, choice: &mut Choice<'_>) -> bool {
+        let Selector::Name(space, name, false) = selector else { return false };
+        let model = &choice.resolved.model;
+        let is_it = |part: &ferule_model::Part| {
+            Some(*space) == choice.part
+                && part.label.name.as_ref().is_some_and(|own| own.eq_ignore_ascii_case(name))
+        };
+        let parts = Vec::from_iter(model.parts.iter().map(is_it));
+        let elements =
+            model.elements().enumerate().filter(|(_, own)| own.part().is_some_and(|part| parts[part.row()]));
+        elements.map(|(row, _)| choice.keep_element(ElementIndex::new(row))).count() > 0
     }
 
     fn write_extract(&self, choice: &Choice<'_>, is_gone: &[bool]) -> io::Result<Reworked> {
@@ -380,7 +396,8 @@ impl Cards {
                 entry.links.iter().filter(|link| !link.gives_id() && choice.scopes.keeps(entry).is_none());
             links.filter(reaches).any(|link| remains(link) == Some(true))
         };
-        let mut others = BTreeSet::new();
+        let (mut others, kept) =
+            (BTreeSet::new(), BTreeSet::from_iter(with(true).map(|entry| &*entry.keyword)));
         let gone: Vec<&Entry> = with(false).collect();
         let touching: Vec<bool> = gone.par_iter().map(|entry| touches(entry)).collect();
         for (entry, touches) in gone.into_iter().zip(touching) {
@@ -389,7 +406,7 @@ impl Cards {
                     "left behind: {}, which also names what is not extracted",
                     entry.describe()
                 )),
-                false => _ = others.insert(&*entry.keyword),
+                false => others.extend(Some(&*entry.keyword).filter(|keyword| !kept.contains(keyword))),
             }
         }
         notes.extend((!others.is_empty()).then(|| {
