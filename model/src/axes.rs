@@ -29,9 +29,13 @@ impl Model {
         own.or_else(|| self.parts[element.part()?.row()].orientation)
     }
 
-    /// The x, y and z of a line element between its first two nodes, as [`Orientation`] defines them.
+    /// The x, y and z of a line element between its first two nodes, as [`Orientation`] defines them. A beam or truss
+    /// with offsets runs between their ends.
     pub fn member_axes(&self, element: Element<'_>) -> [Vector; 3] {
-        let (first, second) = (self.corner(element, 0), self.corner(element, 1));
+        let detail = element.detail().filter(|_| element.block.formulation.family != Family::Spring);
+        let arm =
+            |corner: usize| detail.and_then(|detail| detail.offsets.get(corner).copied()).unwrap_or_default();
+        let [first, second] = [0, 1].map(|corner| add(self.corner(element, corner), arm(corner)));
         let x = unit(sub(second, first)).unwrap_or(X);
         let toward_z = match self.orientation(element) {
             Some(Orientation::Y(y)) => cross(x, y),
