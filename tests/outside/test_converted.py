@@ -47,6 +47,13 @@ class CalculiX(Converted):
         plies = ["MAT8,2,1.4+5,1.+4,.3,5.+3,5.+3,3.+3", "PCOMP,1\n,2,.5,30.,,2,.5,-60.\n,2,.5,0.,,2,.5,30."]
         self.assert_through(self.made(strip(plies)), "calculix")
 
+    def test_a_force_in_the_plane_of_a_laminate_is_a_loss_and_one_across_it_is_not(self):
+        plies = ["MAT8,2,1.4+5,1.+4,.3,5.+3,5.+3,3.+3", "PCOMP,1\n,2,.5,30.,,2,.5,-60."]
+        for direction, is_lost in [("1.,0.,0.", True), ("0.,0.,1.", False)]:
+            deck = self.made(strip([*plies, f"FORCE,1,65,,1.,{direction}"]))
+            done = peers.run(self.folder, FERULE, "convert", deck, "written.inp", "--to", "calculix")
+            self.assertEqual((done.returncode, "the spread of forces" in done.stderr), (is_lost, is_lost))
+
     def test_beams_beneath_a_shell_with_a_load_along_them(self):
         loads = [f"PLOAD1,1,{101 + k},FZ,FR,0.,.1,1.,.1" for k in range(LONG)]
         self.assert_through(self.made(strip([*STIFFENED, "PBARL,2,1,,BAR\n,3.,6.", *loads])), "calculix")

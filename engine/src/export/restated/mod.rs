@@ -32,6 +32,10 @@ pub(super) fn restated(
             "linear elements get nodes in the middle of their edges, which changes the answer a little"
                 .to_owned(),
         );
+        if dents(model) {
+            let text = "the spread of forces on nodes: they stay on the corners of the quadratic elements, and dent the mesh there";
+            losses.say(Level::Loss, text.to_owned());
+        }
         losses.rewritten.extend(Topic::ALL);
     }
     if plan.lowers.iter().any(|&kind| arranged.count(kind) > 0) {
@@ -69,6 +73,28 @@ pub(super) fn restated(
         }
     }
     Ok(changed)
+}
+
+/// Whether a force acts at a corner of a linear continuum, or in the plane of a linear shell. Across a shell it does
+/// little harm.
+fn dents(model: &Model) -> bool {
+    let mut forces = foldhash::HashMap::<NodeIndex, Vec<Vector>>::default();
+    for load in model.cases.iter().flat_map(|case| &case.loads) {
+        if let Load::Nodal { nodes, force, .. } = load {
+            nodes.iter().for_each(|&node| forces.entry(node).or_default().extend(vector::unit(*force)));
+        }
+    }
+    model.elements().any(|element| {
+        let (shape, family) = (element.block.shape, element.block.formulation.family);
+        let is_across = |force: Vector| {
+            family == Family::Shell && vector::dot(model.material_axes(element)[2], force).abs() > 0.95
+        };
+        let mut on_corners = element.nodes().iter().filter_map(|node| forces.get(node)).flatten();
+        shape.dimension() > 1
+            && shape == shape.linear()
+            && family != Family::Marker
+            && on_corners.any(|&force| !is_across(force))
+    })
 }
 
 /// For each case, what holds the freedoms without stiffness.
