@@ -2,6 +2,7 @@
 
 mod abaqus;
 mod any_input;
+mod beam_offsets;
 mod cards;
 mod cards_language;
 mod command_line;
@@ -33,6 +34,7 @@ mod shipped_formats;
 mod side_by_side;
 mod size;
 mod solve;
+mod solved_rules;
 mod stencils;
 mod stored_models;
 mod structure_yaml;

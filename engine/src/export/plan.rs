@@ -3,11 +3,12 @@
 use super::arranged::Capacity;
 use super::bearing::{self, Bearing};
 use super::losses::Level;
-use super::reverse::{Head, Reverse};
+use super::reverse::{Head, Reverse, Reversed};
 use super::subject::Subject;
 use super::terms::{Scope, Term, kind_named};
 use super::{derive, fault, implied, rows};
-use crate::expr::expression::{assignment, clauses, map_named};
+use crate::expr::expression::{Expr, assignment, clauses, map_named};
+use crate::expr::formula::syntax::Operator;
 use crate::rules::RuleSet;
 use crate::rules::program::{Layout, Slot};
 use crate::rules::xml::Tag;
@@ -328,15 +329,20 @@ impl<'r> Planner<'r, '_> {
         let each = self.checked(tag.position_of("each"), tag.get("each").map(kind_named).transpose())?;
         self.scope.open.extend(each);
         let outer: Vec<Slot> = self.scope.variables.values().copied().collect();
-        let (when, action) = (self.attribute(tag, "when"), self.action(tag));
-        let is_own = |template: &Template| template.iter().flat_map(|part| &part.1).any(Term::is_own);
-        let tells_members_apart = match &action {
-            Some(Action::Write(reverse, line)) => {
-                is_own(line) || self.outer_members(reverse).next().is_some()
-            }
-            Some(Action::Line(text) | Action::Say(_, text)) => is_own(text),
-            _ => false,
-        };
+        let (mut when, action) = (
+            self.attribute(tag, "when"),
+            match tag.name.as_str() {
+                "write" | "reverse" => self.writing(tag, &outer),
+                _ => self.action(tag).map(|action| (action, None)),
+            },
+        );
+        let (action, suits) = action.unzip();
+        if let Some(suits) = suits.flatten() {
+            let both =
+                |own: Term| Term::joined([&own, &suits], |pair| Expr::Binary(Operator::And, Box::new(pair)));
+            when = Some(when.map_or(suits.clone(), both));
+        }
+        let tells_members_apart = action.as_ref().is_some_and(|action| self.tells_members_apart(action));
         let is_independent = action
             .as_ref()
             .is_some_and(|action| !matches!(action, Action::Let(_)) && action.is_independent(&outer));
@@ -366,32 +372,59 @@ impl<'r> Planner<'r, '_> {
         uses.filter(move |one| one.is_own && one.depth < innermost).map(|one| one.kind)
     }
 
+    fn tells_members_apart(&self, action: &Action<'_>) -> bool {
+        let is_own = |template: &Template| template.iter().flat_map(|part| &part.1).any(Term::is_own);
+        match action {
+            Action::Write(reverse, line) => is_own(line) || self.outer_members(reverse).next().is_some(),
+            Action::Line(text) | Action::Say(_, text) => is_own(text),
+            _ => false,
+        }
+    }
+
+    /// A `write` or `reverse`, and the condition under which its rule can build the row.
+    fn writing(&mut self, tag: &Tag, outer: &[Slot]) -> Option<(Action<'r>, Option<Term>)> {
+        let shapes = self.attribute(tag, "shapes");
+        let reversed = Reverse::compile(&mut self.scope, tag, shapes);
+        let Reversed { ways, when, facts } = self.checked(tag.position, reversed)?;
+        let mut actions = Vec::new();
+        for (when, reverse) in ways {
+            // A step that states any value has an author who has looked at the rule.
+            if let Some(advice) = self
+                .advice
+                .as_mut()
+                .filter(|_| self.scope.set.outputs.is_empty() || tag.text.trim().is_empty())
+            {
+                let subject = Subject::of(self.scope.set, tag).ok()?;
+                advice.extend(derive::one_way(&mut self.scope, &subject, &reverse.bindings));
+            }
+            let mut uses = reverse.bindings.iter().flat_map(|binding| &binding.term.uses);
+            self.written.extend(uses.find(|one| one.kind == Kind::Section).map(|one| one.kind));
+            let has_nodes = self.outer_members(&reverse).any(|kind| kind == Kind::Node);
+            self.tells_nodes_apart |= has_nodes;
+            let line = tag.get("rule").filter(|_| matches!(reverse.head, Head::Filled(_)));
+            let line = self.template(tag.position_of("rule"), line.unwrap_or_default());
+            actions.push((when, Action::Write(Box::new(reverse), line)));
+        }
+        actions.extend((facts != 0).then_some((None, Action::Excuse(facts))));
+        if let [(None, _)] = actions[..] {
+            return Some((actions.pop()?.1, when));
+        }
+        let step = |(when, action): (Option<Term>, Action<'r>)| Step {
+            position: tag.position,
+            each: None,
+            again: false,
+            when,
+            is_independent: action.is_independent(outer),
+            tells_members_apart: self.tells_members_apart(&action),
+            bearing: Bearing::default(),
+            action,
+        };
+        Some((Action::Steps(actions.into_iter().map(step).collect()), when))
+    }
+
     fn action(&mut self, tag: &Tag) -> Option<Action<'r>> {
         let words = || tag.text.split_whitespace();
         Some(match tag.name.as_str() {
-            "write" | "reverse" => {
-                let shapes = self.attribute(tag, "shapes");
-                let reverse = Reverse::compile(&mut self.scope, tag, shapes);
-                let reverse = self.checked(tag.position, reverse)?;
-                // A step that states any value has an author who has looked at the rule.
-                if let Some(advice) = self
-                    .advice
-                    .as_mut()
-                    .filter(|_| self.scope.set.outputs.is_empty() || tag.text.trim().is_empty())
-                {
-                    let subject = Subject::of(self.scope.set, tag).ok()?;
-                    advice.extend(derive::one_way(&mut self.scope, &subject, &reverse.bindings));
-                }
-                let mut uses = reverse.bindings.iter().flat_map(|binding| &binding.term.uses);
-                self.written.extend(uses.find(|one| one.kind == Kind::Section).map(|one| one.kind));
-                let has_nodes = self.outer_members(&reverse).any(|kind| kind == Kind::Node);
-                self.tells_nodes_apart |= has_nodes;
-                let line = tag.get("rule").filter(|_| matches!(reverse.head, Head::Filled(_)));
-                Action::Write(
-                    Box::new(reverse),
-                    self.template(tag.position_of("rule"), line.unwrap_or_default()),
-                )
-            }
             "for" => {
                 let (list, outer) = (self.attribute(tag, "in"), self.scope.variables.clone());
                 let action = match (tag.get("name"), list) {

@@ -1,6 +1,6 @@
 //! A rule made ready to run backwards: its cards, what steers them, and where their fields come from.
 
-use super::derive::{self, Guard};
+use super::derive::{self, Guard, Way, Ways};
 use super::subject::Subject;
 use super::terms::{Scope, Term};
 use crate::expr::expression::{Expr, assignment, clauses};
@@ -35,6 +35,15 @@ pub(super) struct Reverse<'r> {
     pub is_alone: bool,
 }
 
+/// What a `write` or `reverse` step compiles to.
+pub(super) struct Reversed<'r> {
+    /// Each way to write the rule, with the condition on the row.
+    pub ways: Vec<(Option<Term>, Reverse<'r>)>,
+    /// As in [`Ways`].
+    pub when: Option<Term>,
+    pub facts: u64,
+}
+
 /// The line that an entry starts with.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Head {
@@ -51,6 +60,7 @@ pub(super) struct Role {
     pub steers: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Binding {
     pub slot: Slot,
     pub term: Term,
@@ -60,6 +70,12 @@ pub(super) struct Binding {
     pub is_single: bool,
     /// Whether a list given to such a field is written item by item.
     pub spreads: bool,
+}
+
+impl Binding {
+    fn stated(slot: Slot, term: Term) -> Self {
+        Self { slot, term, is_stated: true, is_single: false, spreads: true }
+    }
 }
 
 pub(super) enum Op<'r> {
@@ -81,8 +97,12 @@ fn visit<'r>(body: &'r [Statement], mut visitor: impl FnMut(&'r Step)) {
 }
 
 pub(super) fn builds(rule: &Rule) -> Vec<&Build> {
+    builds_in(&rule.body)
+}
+
+pub(super) fn builds_in(body: &[Statement]) -> Vec<&Build> {
     let mut all = Vec::new();
-    visit(&rule.body, |step| all.extend(step.build()));
+    visit(body, |step| all.extend(step.build()));
     all
 }
 
@@ -92,17 +112,20 @@ pub(super) struct Place<'r> {
     pub field: &'r Field,
     /// `Some` for a list, with its length if that is stated.
     pub list: Option<Option<&'r Expr>>,
+    pub is_option: bool,
 }
 
 pub(super) fn places(body: &[Statement]) -> BTreeMap<Slot, Place<'_>> {
     let mut all = Vec::new();
     visit(body, |step| match step {
-        Step::Option(option) => all.push(Place { field: &option.field, list: None }),
+        Step::Option(option) => all.push(Place { field: &option.field, list: None, is_option: true }),
         Step::Card(card) if card.line != CardLine::Same => card.items.iter().for_each(|item| match item {
-            CardItem::One(field) => all.push(Place { field, list: None }),
-            CardItem::List { fields, count, .. } => {
-                all.extend(fields.iter().map(|field| Place { field, list: Some(count.as_ref()) }))
-            }
+            CardItem::One(field) => all.push(Place { field, list: None, is_option: false }),
+            CardItem::List { fields, count, .. } => all.extend(fields.iter().map(|field| Place {
+                field,
+                list: Some(count.as_ref()),
+                is_option: false,
+            })),
         }),
         _ => {}
     });
@@ -259,7 +282,8 @@ impl<'r> Reverse<'r> {
             .find(|field| field.slot == Some(slot) && std::ptr::from_ref(*field).addr() == address)
     }
 
-    pub fn compile(scope: &mut Scope<'r>, tag: &Tag, shapes: Option<Term>) -> Result<Self, String> {
+    /// The ways in which a step writes its rule.
+    pub fn compile(scope: &mut Scope<'r>, tag: &Tag, shapes: Option<Term>) -> Result<Reversed<'r>, String> {
         let set = scope.set;
         let subject = Subject::of(set, tag)?;
         let Subject { keyword, rule, body, .. } = subject;
@@ -268,29 +292,41 @@ impl<'r> Reverse<'r> {
                 "the rule of {keyword} is in PIPER's statements, which declare no cards and so cannot write"
             ));
         }
-        let places = places(body);
-        let mut bindings = stated_bindings(scope, rule, tag)?;
-        let mut implied = implied_bindings(scope, rule, &places);
-        if tag.name == "reverse" {
+        let (places, solves) = (places(body), tag.name == "reverse");
+        let (mut stated, attributes) = stated_bindings(scope, &subject, &places, tag)?;
+        let mut ways = Ways { all: vec![Way::default()], ..Ways::default() };
+        if solves {
             let named = |&slot: &Slot| Some((slot, Expr::Slot(*scope.variables.get(&set.slot_name(slot))?)));
             let named = places
                 .keys()
-                .filter(|&&slot| bindings.iter().all(|binding| binding.slot != slot))
+                .chain(rule.shared.iter().filter(|slot| !places.contains_key(slot)))
+                .filter(|&&slot| stated.iter().all(|binding| binding.slot != slot))
                 .filter_map(named);
-            let binding = |(slot, expr)| Binding {
-                slot,
-                term: Term { expr, uses: Vec::new() },
-                is_stated: true,
-                is_single: false,
-                spreads: true,
-            };
-            bindings.extend(named.map(binding).collect::<Vec<_>>());
-            // Ids and positions that go straight to their fields are printed fastest.
-            let straight = implied.extract_if(.., |binding| binding.term.is_own()).collect::<Vec<_>>();
-            let derived = derive::bindings(scope, &subject, &bindings, &places);
-            bindings.extend(straight.into_iter().chain(derived));
+            let binding = |(slot, expr)| Binding::stated(slot, Term { expr, uses: Vec::new() });
+            stated.extend(named.map(binding).collect::<Vec<_>>());
+            ways = derive::ways(scope, &subject, &stated, &attributes, &places);
         }
-        bindings.extend(implied);
+        let mut all = Vec::new();
+        for way in ways.all {
+            let mut bindings = [stated.clone(), way.bindings].concat();
+            if !solves || set.outputs.is_empty() && way.when.is_none() {
+                bindings.extend(implied_bindings(scope, rule, &places));
+            }
+            all.push((way.when, Self::bound(scope, tag, &subject, &places, bindings, shapes.clone())?));
+        }
+        Ok(Reversed { ways: all, when: ways.when, facts: ways.facts })
+    }
+
+    /// Of two bindings of a variable, the first counts.
+    fn bound(
+        scope: &mut Scope<'r>,
+        tag: &Tag,
+        subject: &Subject<'r, '_>,
+        places: &BTreeMap<Slot, Place<'_>>,
+        mut bindings: Vec<Binding>,
+        shapes: Option<Term>,
+    ) -> Result<Self, String> {
+        let (set, &Subject { keyword, rule, body, .. }) = (scope.set, subject);
         let counted = |binding: &Binding| match places.get(&binding.slot)?.list?? {
             &Expr::Slot(slot) if places.contains_key(&slot) => {
                 let term = binding.term.within(|list| Expr::call("size", vec![list]));
@@ -346,7 +382,7 @@ impl<'r> Reverse<'r> {
         Ok(Self {
             keyword: keyword.to_owned(),
             head,
-            guards: derive::guards(set, &subject, &bindings, &|slot| {
+            guards: derive::guards(set, subject, &bindings, &|slot| {
                 own.contains(&slot) || count == Some(slot)
             }),
             subject: Subject {
@@ -354,7 +390,7 @@ impl<'r> Reverse<'r> {
                 section: subject.section,
                 rule,
                 body,
-                word: subject.word,
+                word: subject.word.clone(),
                 suffixes: subject.suffixes,
             },
             chooses_layout,
@@ -370,15 +406,29 @@ impl<'r> Reverse<'r> {
     }
 }
 
-fn stated_bindings(scope: &mut Scope<'_>, rule: &Rule, tag: &Tag) -> Result<Vec<Binding>, String> {
-    let set = scope.set;
-    let slots = || rule.locals.iter().copied().chain(set.states.iter().map(|state| state.slot));
-    let binding = |clause| {
+/// What a step's text gives to the rule's variables, and to the attributes of what the rule builds.
+fn stated_bindings<'t>(
+    scope: &mut Scope<'_>,
+    subject: &Subject<'_, '_>,
+    places: &BTreeMap<Slot, Place<'_>>,
+    tag: &'t Tag,
+) -> Result<(Vec<Binding>, BTreeMap<&'t str, Term>), String> {
+    let (set, mut bindings, mut attributes) = (scope.set, Vec::new(), BTreeMap::new());
+    let slots = || subject.rule.locals.iter().copied().chain(set.states.iter().map(|state| state.slot));
+    let builds = if tag.name == "reverse" { builds_in(subject.body) } else { Vec::new() };
+    let built = || builds.iter().flat_map(|build| &build.values).map(|value| value.0);
+    for clause in clauses(&tag.text) {
         let (name, _, text) = assignment(clause)?;
-        let hint = || suggestion(name, slots().map(|slot| set.slot_name(slot)));
-        let slot = slots().find(|&slot| set.slot_name(slot) == name);
-        let slot = slot.ok_or_else(|| format!("this rule has no variable \"{name}\"{}", hint()))?;
-        Ok(Binding { slot, term: scope.term(text)?, is_stated: true, is_single: false, spreads: true })
-    };
-    clauses(&tag.text).map(binding).collect()
+        match slots().find(|&slot| set.slot_name(slot) == name) {
+            Some(slot) if places.contains_key(&slot) || built().all(|own| own != name) => {
+                bindings.push(Binding::stated(slot, scope.term(text)?))
+            }
+            _ if built().any(|own| own == name) => _ = attributes.insert(name, scope.term(text)?),
+            _ => {
+                let names = slots().map(|slot| set.slot_name(slot)).chain(built().map(str::to_owned));
+                return Err(format!("this rule has no variable \"{name}\"{}", suggestion(name, names)));
+            }
+        }
+    }
+    Ok((bindings, attributes))
 }

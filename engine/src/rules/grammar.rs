@@ -320,7 +320,7 @@ pub(crate) const OUTPUT: &[Element] = elements! {
         "named" "" "A suffix for the keyword of a row that has a `name`."
         "shapes" "" "An expression for the `shapes` list that spells an element; by default the rule's own. An element that it lacks is passed over."
     } r#"<write rule="@POINTS" each="node"/>"#;
-    "reverse" ["TEXT"] "As `write`, but also solves the rule's own statements for the fields: through `set`, `if`, `each`, arithmetic, lists and tables. A field takes the `let` variable of its name, if there is one." {
+    "reverse" ["TEXT"] "As `write`, but also solves the rule's own statements for the fields: through `set`, `if`, `each`, arithmetic, lists and tables. Its text may also give values to attributes of the rule's statements. A field, a `state` or an attribute of the row takes the `let` variable of its name, if there is one. A set, frame or curve that the rule builds for a row of another kind has the row's `spareId` or `spareKey`." {
         "rule" "" "As for `write`." "fragment" "" "As for `write`." "each" "" "As for `write`." "when" "" "As for `write`." "again" "true|false" "As for `write`."
         "alone" "true|false" "As for `write`." "named" "" "As for `write`." "shapes" "" "As for `write`."
     } r#"<reverse rule="@RODS" each="section"/>"#;

@@ -1,5 +1,7 @@
 //! Follows a rule without a deck, to learn what it builds and refuses in terms of its fields alone.
 
+use super::Places;
+use super::lists::{is_blank, picked};
 use crate::export::subject::Subject;
 use crate::expr::expression::{Expr, Plain, Question};
 use crate::expr::formula::syntax::Operator;
@@ -30,20 +32,20 @@ pub(in crate::export) struct Trace<'a> {
     subject: &'a Subject<'a, 'a>,
     /// The variables that a step gives a value, which no statement then changes.
     given: &'a BTreeMap<Slot, Expr>,
-    /// Whether a list stands for each of its items in turn, as it may for finding where values go. Such a
-    /// trace keeps the builds, and the other kind the errors.
-    merges_items: bool,
+    /// The rule's fields, if it is followed to find where values go. A list then stands for each of its items in turn,
+    /// and maps are empty. Such a trace keeps the builds and the refusals, and the other kind the errors.
+    places: Option<&'a Places<'a>>,
     values: Values,
     conditions: Vec<Expr>,
     pub builds: Vec<Reached<Build>>,
+    /// The conditions of each `notUnderstood`.
+    pub refusals: Vec<Vec<Expr>>,
     /// The text of each `error`.
     pub errors: Vec<Reached<Expr>>,
 }
 
 pub(in crate::export) fn is_known(expr: &Expr) -> bool {
-    let mut is_known = true;
-    expr.visit(&mut |part| is_known &= !matches!(part, Expr::Ask(_)));
-    is_known
+    !matches!(expr, Expr::Ask(_)) && expr.operands().iter().all(is_known)
 }
 
 pub(in crate::export) fn slots_of(expr: &Expr) -> BTreeSet<Slot> {
@@ -56,19 +58,7 @@ pub(in crate::export) fn slots_of(expr: &Expr) -> BTreeSet<Slot> {
 pub(in crate::export) fn rebuilt(expr: &Expr, replace: &impl Fn(Expr) -> Expr) -> Expr {
     let mut copy = expr.clone();
     fn change(expr: &mut Expr, replace: &impl Fn(Expr) -> Expr) {
-        let operands: &mut [Expr] = match expr {
-            Expr::Slot(_) | Expr::Constant(_) | Expr::Ask(_) | Expr::Get(_, None) => &mut [],
-            Expr::List(all) | Expr::First(_, all) | Expr::Math(_, all) | Expr::Call(_, all) => all,
-            Expr::Index(pair) | Expr::Binary(_, pair) => &mut pair[..],
-            Expr::If(parts) => &mut parts[..],
-            Expr::Not(one)
-            | Expr::Get(_, Some(one))
-            | Expr::Shifted(_, one)
-            | Expr::Lookup(_, one)
-            | Expr::KeyOf(_, one)
-            | Expr::Matches(_, one) => std::slice::from_mut(one),
-        };
-        operands.iter_mut().for_each(|operand| change(operand, replace));
+        expr.operands_mut().iter_mut().for_each(|operand| change(operand, replace));
         *expr = replace(std::mem::replace(expr, Expr::BLANK));
     }
     change(&mut copy, replace);
@@ -80,9 +70,7 @@ fn truth(expr: &Expr) -> Option<bool> {
 }
 
 fn is_constant(expr: &Expr) -> bool {
-    let mut is_constant = true;
-    expr.visit(&mut |part| is_constant &= !matches!(part, Expr::Ask(_) | Expr::Slot(_)));
-    is_constant
+    !matches!(expr, Expr::Ask(_) | Expr::Slot(_) | Expr::Get(..)) && expr.operands().iter().all(is_constant)
 }
 
 fn bounded(expr: Expr) -> Expr {
@@ -102,6 +90,14 @@ pub(in crate::export) fn folded(set: &RuleSet, expr: Expr) -> Expr {
         Expr::Binary(Operator::Or, pair) if pair.iter().any(|one| truth(one) == Some(true)) => {
             Expr::constant(true)
         }
+        Expr::First(skips_zero, choices) if let [Expr::Constant(first), later @ ..] = &choices[..] => {
+            match later {
+                _ if first.is_true() || !skips_zero && !first.is_blank() => choices[0].clone(),
+                [only] if !skips_zero => only.clone(),
+                _ => folded(set, Expr::First(*skips_zero, later.to_vec())),
+            }
+        }
+        Expr::If(parts) if is_blank(&parts[1]) && is_blank(&parts[2]) => parts[1].clone(),
         _ if is_constant(&expr) => {
             let limits = Limits::default();
             expr.evaluate(&Plain(&[], &set.tables, &limits))
@@ -116,26 +112,54 @@ impl<'a> Trace<'a> {
         set: &'a RuleSet,
         subject: &'a Subject<'a, 'a>,
         given: &'a BTreeMap<Slot, Expr>,
-        merges_items: bool,
+        places: Option<&'a Places<'a>>,
     ) -> Self {
-        let (values, conditions, builds, errors) = Default::default();
-        let mut trace = Self { set, subject, given, merges_items, values, conditions, builds, errors };
+        let (values, conditions, builds, refusals, errors) = Default::default();
+        let mut trace = Self { set, subject, given, places, values, conditions, builds, refusals, errors };
         trace.follow(subject.body);
         trace
     }
 
+    fn merges_items(&self) -> bool {
+        self.places.is_some()
+    }
+
+    /// What a variable holds before the statements that are followed have set it.
+    fn unset(&self, slot: Slot) -> Expr {
+        let is_whole = std::ptr::eq(self.subject.body, &self.subject.rule.body[..]);
+        let is_own = self.merges_items() && is_whole && !self.set.shared.always.contains(&slot);
+        if is_own { Expr::BLANK } else { UNKNOWN }
+    }
+
     fn filled(&self, expr: &Expr) -> Expr {
         let whole = rebuilt(expr, &|part| match part {
+            Expr::Slot(slot)
+                if self.given.get(&slot).is_some_and(is_blank)
+                    && let Some(usual @ Expr::Constant(_)) = self
+                        .places
+                        .and_then(|places| places.get(&slot))
+                        .filter(|own| own.list.is_none())
+                        .and_then(|own| own.field.default.as_ref()) =>
+            {
+                usual.clone()
+            }
             Expr::Slot(slot) => self
                 .given
                 .get(&slot)
                 .or(self.values.get(&slot).map(|value| &**value))
                 .cloned()
-                .unwrap_or(UNKNOWN),
+                .unwrap_or_else(|| self.unset(slot)),
+            // More data follows, whatever it is.
+            Expr::Ask(Question::Peek) => part,
+            Expr::Not(test) if self.merges_items() && matches!(*test, Expr::Ask(Question::Peek)) => {
+                Expr::constant(false)
+            }
             Expr::Ask(question) => self.subject.answer(&question).map_or(UNKNOWN, Expr::Constant),
+            Expr::Get(..) if self.merges_items() => Expr::BLANK,
             Expr::Get(..) => UNKNOWN,
             Expr::Shifted(_, ids) => *ids,
             Expr::Index(pair) if matches!(pair[1], Expr::Ask(Question::Line)) => pair[0].clone(),
+            Expr::Index(pair) if let Some(places) = self.places => folded(self.set, picked(*pair, places)),
             other => folded(self.set, other),
         });
         bounded(whole)
@@ -173,7 +197,7 @@ impl<'a> Trace<'a> {
                 Step::Set(slot, value) => self.set(Some(*slot), self.filled(value)),
                 Step::Push(slot, value) => {
                     let value = match self.values.get(slot).map(|old| &**old) {
-                        _ if !self.merges_items => UNKNOWN,
+                        _ if !self.merges_items() => UNKNOWN,
                         None => self.filled(value),
                         Some(Expr::Constant(old)) if old.items().is_empty() => self.filled(value),
                         Some(old) => bounded(Expr::List(vec![old.clone(), self.filled(value)])),
@@ -182,8 +206,8 @@ impl<'a> Trace<'a> {
                 }
                 Step::If(branches) => self.branches(branches),
                 Step::Each { item, index, list, body } => {
-                    self.set(Some(*item), if self.merges_items { self.filled(list) } else { UNKNOWN });
-                    self.set(*index, if self.merges_items { PLACE } else { UNKNOWN });
+                    self.set(Some(*item), if self.merges_items() { self.filled(list) } else { UNKNOWN });
+                    self.set(*index, if self.merges_items() { PLACE } else { UNKNOWN });
                     self.turns(body, UNKNOWN);
                 }
                 Step::Repeat(repeat) => {
@@ -194,11 +218,14 @@ impl<'a> Trace<'a> {
                     );
                     self.turns(&repeat.body, any)
                 }
-                Step::Report { kind: Report::Error | Report::Fatal, text, .. } if !self.merges_items => {
+                Step::Report { kind: Report::Error | Report::Fatal, text, .. } if !self.merges_items() => {
                     self.errors.push(self.reached(statement, self.filled(text)))
                 }
+                Step::Report { kind: Report::NotUnderstood, .. } if self.merges_items() => {
+                    self.refusals.push(self.conditions.clone())
+                }
                 step => {
-                    let Some(build) = step.build().filter(|_| self.merges_items) else { continue };
+                    let Some(build) = step.build().filter(|_| self.merges_items()) else { continue };
                     let values =
                         build.values.iter().map(|(name, holds, value)| (*name, *holds, self.filled(value)));
                     let build = Build {
@@ -215,7 +242,7 @@ impl<'a> Trace<'a> {
 
     /// Follows one turn of a loop, which is taken if a condition holds.
     fn turns(&mut self, body: &[Statement], condition: Expr) {
-        if self.merges_items {
+        if self.merges_items() {
             return self.follow(body);
         }
         let mut changed = Vec::new();
@@ -257,7 +284,13 @@ impl<'a> Trace<'a> {
                 let [a, b] = both.map(|value| {
                     value.map_or(if is_shared { UNKNOWN } else { Expr::BLANK }, |value| (**value).clone())
                 });
-                self.set(Some(slot), bounded(Expr::If(Box::new([test.clone(), a, b]))));
+                // What is read in a branch that only the deck could choose is not written.
+                let is_aside =
+                    self.merges_items() && is_blank(&a) && !is_known(&test) && slots_of(&test).is_empty();
+                self.set(
+                    Some(slot),
+                    if is_aside { b } else { bounded(Expr::If(Box::new([test.clone(), a, b]))) },
+                );
             }
         }
     }
