@@ -2,7 +2,7 @@
 
 use crate::catalogue::loaded;
 use crate::mechanics::Solver;
-use crate::{Document, Error, Model};
+use crate::{Error, Model};
 use ferule_engine::{Draft, Kind, Limits, Message, Output, Reading, RuleSet, Sources};
 use ferule_model::{Difference, Group, NodeId, Topic, compare};
 use std::collections::HashSet;
@@ -28,7 +28,7 @@ impl RuleWriter {
 
     /// A shipped rule file without an `output` is for reading only.
     pub fn can_write(&self) -> bool {
-        self.is_users || !self.rules.kinds_written().is_empty()
+        self.is_users || self.rules.has_output()
     }
 
     pub fn write(&self, model: &Model) -> Result<Output, Error> {
@@ -75,7 +75,7 @@ fn check(rules: &RuleSet, model: &Model, output: &mut Output) {
 }
 
 /// A model with equations for its ties, if it has any.
-fn untied(model: &Model) -> Option<Model> {
+pub(crate) fn untied(model: &Model) -> Option<Model> {
     (!model.ties.is_empty()).then(|| {
         let mut untied = model.clone();
         untied.couplings.extend(ferule_solver::tie_equations(model));
@@ -84,7 +84,7 @@ fn untied(model: &Model) -> Option<Model> {
     })
 }
 
-fn read_back(rules: &RuleSet, output: &Output) -> Result<Model, Error> {
+pub(crate) fn read_back(rules: &RuleSet, output: &Output) -> Result<Model, Error> {
     let (mut sources, limits, name) = (Sources::default(), Limits::default(), "the written deck");
     let source = sources
         .add(name.as_ref(), output.text.concat(), &limits)
@@ -115,43 +115,15 @@ pub fn test_writing(rules: &RuleSet) -> Vec<Message> {
     rules.example_models().into_iter().filter_map(failure).collect()
 }
 
-impl Document {
-    /// Whether this deck is what `source` converts to without a loss, and differs from it only where that
-    /// conversion has a note that it says something in another form, or in nodes and sets that it adds.
-    pub(crate) fn restates(&self, source: &Model, tolerance: f64) -> bool {
-        let (Some(deck), untied) = (&self.deck, untied(source)) else { return false };
-        let source = untied.as_ref().unwrap_or(source);
-        let written = deck
-            .rules()
-            .write(source, &Solver)
-            .ok()
-            .filter(|output| output.losses.is_empty() && !output.is_mesh);
-        let Some((mut copy, output)) =
-            written.and_then(|output| Some((read_back(deck.rules(), &output).ok()?, output)))
-        else {
-            return false;
-        };
-        if compare(&copy, &self.model, tolerance).iter().any(|found| found.topic != Topic::Names) {
-            return false;
-        }
-        drop_added_groups(&mut copy, source, &output);
-        // A format may need nodes to orient its beams, and sets to hold or load, which take nothing away.
-        let is_added = |found: &Difference| {
-            matches!(found.topic, Topic::Nodes | Topic::Groups) && found.what.ends_with("only in the second")
-        };
-        compare(source, &copy, tolerance).iter().all(|found| is_added(found) || is_expected(found, &output))
-    }
-}
-
 /// Whether a conversion may read back with this difference. The rule of integration is that of the format's element.
-fn is_expected(difference: &Difference, output: &Output) -> bool {
+pub(crate) fn is_expected(difference: &Difference, output: &Output) -> bool {
     difference.topic == Topic::Names
         || output.rewritten.contains(&difference.topic)
         || difference.what == "integration differs"
 }
 
 /// A format may need sets of its own, for its parts or its loads. They take nothing from the model.
-fn drop_added_groups(copy: &mut Model, model: &Model, output: &Output) {
+pub(crate) fn drop_added_groups(copy: &mut Model, model: &Model, output: &Output) {
     fn keys(group: &Group) -> impl Iterator<Item = String> {
         let name = group.label.name.as_deref().map(str::to_lowercase);
         group.label.id.map(|id| id.to_string()).into_iter().chain(name)

@@ -49,6 +49,7 @@ mod outputs;
 mod parametric;
 mod parts;
 mod read;
+mod restated;
 mod rework;
 mod solve;
 pub mod study;

@@ -175,6 +175,8 @@ fn first_difference(lists: &[Values; 2], tolerance: f64) -> Option<String> {
             match (ours.next(), theirs.next()) {
                 (None, None) => return None,
                 (Some(a), Some(b)) if is_close(a, b, tolerance) => {}
+                // It is often worked out from two rounded moduli, and may be 0.
+                (Some(a), Some(b)) if name == "Poisson's ratio" && (a - b).abs() <= 0.1 * tolerance => {}
                 (a, b) => return Some(format!("{} against {}", describe(a), describe(b))),
             }
         }
