@@ -81,7 +81,14 @@ impl Document {
             .filter(|_| !matches!(target, Target::Own(Format::Csv)));
         let notes: Vec<String> =
             left_out.map(|name| format!("{name} is left out; it cannot change a linear answer")).collect();
+        let doubt = options
+            .format
+            .is_none()
+            .then(|| namesakes(path, &target))
+            .flatten()
+            .filter(|_| options.rules.is_none());
         let mut written = self.write_model(path, target, options)?;
+        written.notes.extend(doubt);
         written.notes.extend(notes);
         Ok(written)
     }
@@ -155,6 +162,18 @@ fn target(path: &Path, options: &WriteOptions) -> Result<Target, Error> {
             known().join(", ")
         ))),
     }
+}
+
+/// A note for an extension that several formats have, unless it is the usual one of the format that it chose.
+fn namesakes(path: &Path, target: &Target) -> Option<String> {
+    let Target::Rules(rules) = target else { return None };
+    let (catalogue, extension) = (crate::catalogue(), extension(path));
+    let is_rival = |entry: &&FormatEntry| entry.name != rules.name() && entry.extensions.contains(&extension);
+    let is_usual = catalogue.find(rules.name())?.extensions.first() == Some(&extension);
+    let others: Vec<&str> = catalogue.formats().filter(is_rival).map(|entry| entry.name.as_str()).collect();
+    (!is_usual && !others.is_empty()).then(|| {
+        format!(".{extension} is written as {}; for {}, give --to", rules.name(), others.join(" or "))
+    })
 }
 
 fn write_beside(

@@ -383,3 +383,12 @@ fn diff_passes_a_conversion_without_loss_but_no_change_to_it() {
         assert_eq!(folder.run("diff a.bdf b.inp").status, Some(1));
     }
 }
+
+#[test]
+fn an_extension_that_several_formats_share_names_the_one_that_is_written() {
+    let folder = Folder::with("a.inp", sheet(1, 1, 0.0));
+    folder.run("convert a.inp T1.FEM").succeeds().says(&["written as nastran", "sesam", "--to"]);
+    for command in ["convert a.inp T1.FEM --to nastran", "convert a.inp b.bdf"] {
+        assert!(!folder.run(command).succeeds().stderr.contains("--to"));
+    }
+}
