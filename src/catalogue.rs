@@ -10,8 +10,13 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// The formats that have a rule file: those in the folders and files that `FERULE_RULES` lists,
 /// those in the user's configuration folder, then the shipped ones.
 pub fn catalogue() -> Catalogue {
+    catalogue_after(Vec::new())
+}
+
+/// The same, after the formats in some further folders and files.
+pub(crate) fn catalogue_after(mut places: Vec<PathBuf>) -> Catalogue {
     let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
-    let mut places: Vec<PathBuf> = variable("FERULE_RULES").iter().flat_map(env::split_paths).collect();
+    places.extend(variable("FERULE_RULES").iter().flat_map(env::split_paths));
     let home = || variable("HOME").map(|home| PathBuf::from(home).join(".config"));
     let configuration = variable("XDG_CONFIG_HOME").or(variable("APPDATA")).map(PathBuf::from).or_else(home);
     places.extend(configuration.map(|folder| folder.join("ferule").join("rules")));

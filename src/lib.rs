@@ -43,6 +43,7 @@ mod error;
 mod format;
 mod id_map;
 mod keyword_files;
+mod lsp;
 mod mechanics;
 mod mesh;
 mod outputs;
@@ -73,6 +74,8 @@ pub use ferule_engine::{
 pub use ferule_model as model;
 pub use ferule_model::{Model, compare};
 pub use ferule_solver as solver;
+#[doc(hidden)]
+pub use lsp::lsp_session;
 pub use outputs::Outputs;
 pub use parts::{PartMass, Parts, WholeMass};
 pub use read::{Progress, ReadOptions, Template, check, read};

@@ -42,6 +42,8 @@ mod export;
 
 mod authoring;
 
+pub mod editor;
+
 pub use authoring::{Catalogue, ExampleResults, FormatEntry, Keyword, Knowledge, dtd, reference};
 pub use cards::inline::Inlined;
 pub use cards::{Change, Rewrite, Sites};

@@ -44,6 +44,7 @@ pub struct Turn(u32);
 enum Bytes {
     Mapped(Mapping),
     Owned(Cow<'static, [u8]>),
+    Shared(Arc<Vec<u8>>),
 }
 
 /// One file, unpacked to plain lines.
@@ -76,6 +77,7 @@ impl Source {
         match &self.bytes {
             Bytes::Mapped(mapping) => &mapping.bytes,
             Bytes::Owned(bytes) => bytes,
+            Bytes::Shared(bytes) => bytes,
         }
     }
 
@@ -173,13 +175,34 @@ pub struct Sources {
     used: u64,
     /// For each turn, the one that it lies within, and what sets it apart.
     turns: Vec<(Turn, Box<str>)>,
+    /// What an editor holds in the place of some files, by their real paths.
+    unsaved: HashMap<PathBuf, Arc<Vec<u8>>>,
 }
 
 impl Sources {
+    /// No files yet, with content that counts instead of what lies at some real paths.
+    pub fn with_unsaved(unsaved: HashMap<PathBuf, Arc<Vec<u8>>>) -> Self {
+        Self { unsaved, ..Self::default() }
+    }
+
+    /// No files yet, and the same unsaved content.
+    pub fn anew(&self) -> Self {
+        Self::with_unsaved(self.unsaved.clone())
+    }
+
+    fn unsaved(&self, path: &Path) -> Option<Arc<Vec<u8>>> {
+        if self.unsaved.is_empty() {
+            return None;
+        }
+        self.unsaved.get(path).or_else(|| self.unsaved.get(&path.canonicalize().ok()?)).cloned()
+    }
+
     /// Opens a text file in any stored form. A path that is already open is not read again.
     pub fn open(&mut self, path: &Path, limits: &Limits) -> io::Result<Arc<Source>> {
         if let Some(source) = self.by_path.get(path) {
             return Ok(source.clone());
+        } else if let Some(bytes) = self.unsaved(path) {
+            return self.push(path, Bytes::Shared(bytes), None, limits);
         }
         let mut file = fs::File::open(path)?;
         let metadata = file.metadata()?;

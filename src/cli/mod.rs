@@ -10,6 +10,7 @@ mod edit;
 mod explain;
 mod info;
 mod input;
+mod lsp;
 mod questions;
 mod rework;
 mod rules;
@@ -50,6 +51,7 @@ enum Command {
     View(view::Arguments),
     Diff(diff::Arguments),
     Rules(rules::Arguments),
+    Lsp(lsp::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -95,6 +97,7 @@ pub fn run(words: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Diff(arguments) => diff::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Rules(arguments) => rules::run(arguments),
+        Command::Lsp(arguments) => lsp::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     };
     match outcome {

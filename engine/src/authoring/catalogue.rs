@@ -229,6 +229,11 @@ impl Catalogue {
         self.compile(Origin::File(path.to_owned()), sources, usize::MAX)
     }
 
+    /// As [`load_file`](Self::load_file), with the files that some sources hold or stand in for.
+    pub fn load_from(&self, path: &Path, sources: Sources) -> Result<RuleSet, Vec<Message>> {
+        self.compile(Origin::file(path), sources, usize::MAX)
+    }
+
     /// A file and those that it extends, the oldest first, each with its chapters.
     fn chain(&self, mut origin: Origin, sources: &mut Sources) -> Result<Vec<Vec<Tag>>, Diagnostic> {
         let (mut files, mut named_at) = (Vec::new(), Position::default());

@@ -279,7 +279,7 @@ impl Request {
 
     /// The same files with other bytes for some, and nothing set.
     pub fn with_files(&self, replaced: &BTreeMap<PathBuf, Vec<u8>>) -> io::Result<Self> {
-        let mut sources = Sources::default();
+        let mut sources = self.sources.anew();
         for (path, bytes) in replaced {
             sources.add(path, bytes.clone(), &self.limits)?;
         }

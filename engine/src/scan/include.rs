@@ -310,6 +310,7 @@ impl<'s, S: Sink> Scanner<'s, S> {
             file: std::mem::replace(&mut self.view.file, FileState { hidden: Vec::new(), ..file }),
             serial: std::mem::replace(&mut self.view.serial, files.includes),
         });
+        self.leave_landmark(true);
     }
 
     fn resume(&mut self) {

@@ -52,6 +52,7 @@ impl<'s, S: Sink> Scanner<'s, S> {
         let mut pace = self.pace();
         loop {
             self.settle();
+            self.leave_landmark(false);
             if self.view.line.is_past_end {
                 return;
             }

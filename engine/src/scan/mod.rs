@@ -11,6 +11,7 @@ mod guess;
 mod include;
 mod keywords;
 mod labels;
+pub(crate) mod landmarks;
 mod lines;
 mod options;
 mod parallel;
@@ -64,6 +65,8 @@ pub struct Reading {
     pub(crate) replaced_at: Vec<Position>,
     /// The records that must go through their rule, in order.
     pub(crate) singled_out: Vec<Position>,
+    /// Takes the places from which an editor can read on.
+    pub(crate) logbook: Option<Arc<landmarks::Logbook>>,
 }
 
 /// Names one field of a deck, the same in every reading of its files.
@@ -219,6 +222,7 @@ impl Pass<'_> {
         let (rules, arena) = (self.rules, typed_arena::Arena::new());
         let view = self.first_view(&known);
         let start = view.line;
+        self.reading.logbook.iter().for_each(|logbook| logbook.start());
         let mut scanner = Scanner::new(view, self.reading, Arc::new(known.parameters), sink);
         scanner.files = Some(include::Files::new(sources, &arena, &self.files[0]));
         for (k, file) in self.files.iter().enumerate() {
@@ -236,6 +240,7 @@ impl Pass<'_> {
             finals: finals().map(|(_, last)| last.clone()).collect(),
             maps: Some(view.maps),
         };
+        self.reading.logbook.iter().for_each(|logbook| logbook.finish(&learnt));
         Scanned {
             sink,
             sources: files.map(|files| files.sources).unwrap_or_default(),

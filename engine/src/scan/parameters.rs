@@ -16,8 +16,10 @@ pub(crate) struct Definition {
     /// A number, text, or a formula whose names are not all known yet.
     pub value: Value,
     pub position: Position,
+    /// The field that holds its name.
+    pub named_at: Position,
     /// Whether fields take its last value, wherever they stand.
-    is_final: bool,
+    pub is_final: bool,
     is_whole: bool,
 }
 
@@ -29,6 +31,8 @@ pub(crate) struct Table {
     folded: HashMap<String, usize>,
     /// The table at the end of an earlier pass.
     earlier: Option<Box<Table>>,
+    /// Each definition that has given way to another, with its row.
+    pub replaced: Vec<(usize, Definition)>,
 }
 
 impl Table {
@@ -38,7 +42,32 @@ impl Table {
         Self { earlier: Some(Box::new(Self { earlier: None, ..self })), ..Self::default() }
     }
 
-    fn find(&self, name: &str) -> Option<&Definition> {
+    /// An empty table that knows this one as it was when only so many definitions had been replaced.
+    pub fn as_it_was(&self, replaced: usize) -> Self {
+        let (definitions, rows, folded) = (self.definitions.clone(), self.rows.clone(), self.folded.clone());
+        let mut then = Self { definitions, rows, folded, ..Self::default() };
+        for (row, old) in self.replaced.iter().skip(replaced).rev().filter(|(_, old)| !old.is_final) {
+            then.definitions[*row] = old.clone();
+        }
+        Self { earlier: Some(Box::new(then)), ..Self::default() }
+    }
+
+    pub fn earlier(&self) -> Option<&Self> {
+        self.earlier.as_deref()
+    }
+
+    /// Every definition, in force or not.
+    pub fn all(&self) -> impl Iterator<Item = &Definition> {
+        self.replaced.iter().map(|(_, old)| old).chain(&self.definitions)
+    }
+
+    fn replace(&mut self, row: usize, definition: Definition) -> Definition {
+        let old = std::mem::replace(&mut self.definitions[row], definition);
+        self.replaced.push((row, old.clone()));
+        old
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Definition> {
         self.rows
             .get(name)
             .or_else(|| self.folded.get(&name.to_uppercase()))
@@ -104,6 +133,7 @@ impl<'s, S: Sink> Scanner<'s, S> {
     pub(super) fn define_parameter(&mut self, build: &'s Build) -> Flow {
         let [name, given, text, mode, whole] = ["name", "value", "text", "redefine", "whole"]
             .map(|name| build.get(name).unwrap_or(&Expr::BLANK));
+        let named_at = self.view.position_of(name);
         let (name, position, record) =
             (self.value(name)?.to_string().trim().to_owned(), self.view.position_of(given), self.view.record);
         self.tell(Event::Parameter { name: &name, value: given, item: 0 });
@@ -142,7 +172,7 @@ impl<'s, S: Sink> Scanner<'s, S> {
         };
         let mode = mode.text().unwrap_or("error");
         let definition =
-            Definition { name: name.clone(), value, position, is_final: mode == "last", is_whole };
+            Definition { name: name.clone(), value, position, named_at, is_final: mode == "last", is_whole };
         let table = Arc::make_mut(&mut self.parameters);
         let Some(&row) = table.rows.get(&name) else {
             self.findings.needs_another_pass |=
@@ -153,12 +183,10 @@ impl<'s, S: Sink> Scanner<'s, S> {
         };
         let first = table.definitions[row].position;
         match mode {
-            "local" => {
-                self.view.file.hidden.push((row, std::mem::replace(&mut table.definitions[row], definition)))
-            }
+            "local" => self.view.file.hidden.push((row, table.replace(row, definition))),
             "next" | "last" => {
                 self.findings.needs_another_pass |= definition.is_final;
-                table.definitions[row] = definition;
+                table.replace(row, definition);
             }
             "first" if table.definitions[row].value == definition.value => {}
             "first" => self.warn(record, format!("parameter \"{name}\" keeps its first value")),
@@ -175,7 +203,7 @@ impl<'s, S: Sink> Scanner<'s, S> {
     /// At the end of a file, brings back the definitions that its local ones hid.
     pub(super) fn reveal_parameters(&mut self) {
         for (row, definition) in self.view.file.hidden.drain(..).rev() {
-            Arc::make_mut(&mut self.parameters).definitions[row] = definition;
+            Arc::make_mut(&mut self.parameters).replace(row, definition);
         }
     }
 

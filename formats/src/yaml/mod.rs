@@ -15,6 +15,7 @@ mod plain;
 mod script;
 mod structure;
 mod tree;
+pub mod vocabulary;
 
 pub use document::read;
 pub use script::{Expansion, Script, Setting, Stated};

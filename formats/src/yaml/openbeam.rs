@@ -12,8 +12,8 @@ const EXPANSION: f64 = 12e-6;
 /// Euler-Bernoulli beams in a plane do not use it, but a material has one.
 const POISSON: f64 = 0.3;
 
-const FREEDOMS: &[&str] = &["DX", "DY", "DZ", "RX", "RY", "RZ"];
-const CONSTRAINTS: &[&str] = &[
+pub(super) const FREEDOMS: &[&str] = &["DX", "DY", "DZ", "RX", "RY", "RZ"];
+pub(super) const CONSTRAINTS: &[&str] = &[
     "DX",
     "DY",
     "DZ",
@@ -47,7 +47,7 @@ enum Member {
     Spring([Option<&'static str>; 3]),
 }
 
-const TYPES: &[&str] = &[
+pub(super) const TYPES: &[&str] = &[
     "BEAM2D_RR",
     "BEAM2D_AA",
     "BEAM2D_AR",
@@ -58,6 +58,7 @@ const TYPES: &[&str] = &[
     "SPRING_TORSION",
     "SPRING_DXDYRZ",
 ];
+pub(super) const LOADS: &[&str] = &["TEMPERATURE", "DISTRIB_UNIFORM", "TRIANGULAR", "CONCENTRATED"];
 const MEMBERS: [Member; TYPES.len()] = [
     Member::Beam([0, 0]),
     Member::Rod,
@@ -333,8 +334,7 @@ impl Reader {
 
     fn element_load(&mut self, fields: &mut Fields<'_, '_>, _: usize) {
         let element = fields.required("element", Holds::Id);
-        let kind = fields
-            .required("type", Holds::Word(&["TEMPERATURE", "DISTRIB_UNIFORM", "TRIANGULAR", "CONCENTRATED"]));
+        let kind = fields.required("type", Holds::Word(LOADS));
         let position = fields.position;
         let (mut load, intensities) = match kind.value.text() {
             Some("TEMPERATURE") => (Record::new(Kind::Heating, position), &[][..]),

@@ -5,7 +5,7 @@ use crate::yaml::fields::Holds::{
 };
 use ferule_engine::{Attr, Kind};
 
-pub(super) struct Keyword {
+pub(in crate::yaml) struct Keyword {
     /// Its spellings, separated by `|`.
     pub name: &'static str,
     pub kind: Kind,
@@ -14,7 +14,7 @@ pub(super) struct Keyword {
     pub attributes: &'static [&'static [Attribute]],
 }
 
-pub(super) struct Attribute {
+pub(in crate::yaml) struct Attribute {
     /// Its spellings, separated by `|`; empty if it has only `parts`.
     pub key: &'static str,
     /// The keys that give its values one by one. An empty one is a value that is always 0.
@@ -182,7 +182,7 @@ macro_rules! keywords {
 }
 
 /// The common ones come first, since they are searched in order.
-pub(super) const KEYWORDS: &[Keyword] = keywords! {
+pub(in crate::yaml) const KEYWORDS: &[Keyword] = keywords! {
     "NODE" => Node [] {
         need("id|nodeID", Attr::Id, Id),
         need("xyz", Attr::Xyz, Number).or(&["x", "y", "z"]),
@@ -331,7 +331,7 @@ pub(super) const KEYWORDS: &[Keyword] = keywords! {
 };
 
 /// The attributes of an `INSTANCE` that move it.
-pub(super) const MOTION: &[Attribute] = &[
+pub(in crate::yaml) const MOTION: &[Attribute] = &[
     may("origin", Attr::Origin, VECTOR),
     may("axis", Attr::Axis, VECTOR),
     may("angle", Attr::Angle, Number),

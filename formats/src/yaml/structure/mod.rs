@@ -2,7 +2,7 @@
 
 mod emit;
 mod generate;
-mod keywords;
+pub(super) mod keywords;
 mod place;
 mod read;
 pub(super) mod write;
