@@ -183,7 +183,7 @@ impl Reader<'_> {
 
     /// `None` if it was given up.
     pub fn read(&mut self, main: &Path, is_outdated: &Arc<AtomicBool>) -> Option<Model> {
-        let (mut sources, options) = (self.sources(), ReadOptions { shows_all: true, ..Default::default() });
+        let (mut sources, options) = (self.sources(), ReadOptions { shows_all: true, limits: self.settings.limits, ..Default::default() });
         let failed =
             |sources, error| Reading { sources, content: Content::Other, messages: messages_of(error) };
         let reading = match sources.open(main, &options.limits) {

@@ -2,6 +2,7 @@
 
 use super::places::path_of;
 use super::text::Unit;
+use crate::Limits;
 use serde_json::{Value, json};
 use std::path::PathBuf;
 
@@ -18,6 +19,7 @@ pub(crate) struct Settings {
     pub main: Vec<PathBuf>,
     /// The folders that the editor has open.
     pub roots: Vec<PathBuf>,
+    pub limits: Limits,
     pub unit: Unit,
     pub takes_snippets: bool,
     pub takes_nested_symbols: bool,
@@ -38,6 +40,9 @@ impl Settings {
         };
         self.rules.splice(..0, paths(&options["rules"]));
         self.main = paths(&options["main"]);
+        for (name, bound) in self.limits.each() {
+            *bound = options["limits"][name].as_f64().map_or(*bound, |given| given as u64);
+        }
         let format = options["format"].as_str().filter(|name| !name.is_empty());
         self.format = format.map(str::to_owned).or(self.format.take());
 

@@ -13,6 +13,7 @@ mod every_kind;
 mod growth;
 mod limits;
 mod lsdyna;
+mod lsp;
 mod manual;
 mod med;
 mod modes;
