@@ -100,26 +100,30 @@ def row(deck: Path, folder: Path) -> list[str]:
 
     client, start = Client(), perf_counter()
     client.open(small)
-    opening, edits = perf_counter() - start, []
+    opening, edits, checks = perf_counter() - start, [], []
     for version in range(1, EDITS + 1):
         sleep(0.5)
         start = perf_counter()
         client.change(small, version, text.replace("0.3", "0.x") if version % 2 else text)
         assert bool(client.faults_of(small, version)) == bool(version % 2)
         edits.append(perf_counter() - start)
+        # This waits for the whole check.
+        client.ask("textDocument/foldingRange", {"textDocument": {"uri": small.as_uri()}})
+        checks.append(perf_counter() - start)
 
     # Each hover, at a random place of the large file, comes while the check of an edit runs.
     client.open(main)
-    hovers, version = [], EDITS
+    hovers, version, due = [], EDITS, 0.0
     for _ in range(HOVERS):
-        if version == EDITS or (small.as_uri(), version) in client.faults:
-            version += 1
+        if perf_counter() > due:
+            version, due = version + 1, perf_counter() + 0.9 * min(checks)
             client.change(small, version, text + "\n" * (version % 2))
         sleep(0.01)
         hovers.append(client.hover(main, draw.randrange(lines), draw.randrange(8, 30)))
     assert sum(is_answered for _, is_answered in hovers) > HOVERS / 2
     times = [1000 * seconds for seconds, _ in hovers]
-    figures = [f"{checking:.2f} s", f"{opening:.2f} s", f"{median(edits):.2f} s", f"{median(times):.1f} ms", f"{max(times):.0f} ms"]
+    figures = [f"{checking:.2f} s", f"{opening:.2f} s", f"{1000 * max(edits):.0f} ms", f"{median(checks):.2f} s"]
+    figures += [f"{median(times):.1f} ms", f"{max(times):.0f} ms"]
     return [deck.name, f"{len(content) / 1e6:.0f} MB", *figures, f"{client.close():.0f} MiB"]
 
 
@@ -132,5 +136,6 @@ with tempfile.TemporaryDirectory() as scratch:
     # The server looks for a main deck in the folders above a file too, so these are its own.
     deep = Path(scratch, "a", "b", "c")
     deep.mkdir(parents=True)
-    heads = ["Deck", "Size", "`check`", "First faults", "Faults after an edit", "Hover", "Slowest hover", "Memory"]
+    heads = ["Deck", "Size", "`check`", "Opening", "Slowest forecast", "Whole check", "Hover", "Slowest hover"]
+    heads += ["Memory"]
     table("The language server", heads, [row(decks / name, deep) for name in INCLUDES])

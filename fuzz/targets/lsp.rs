@@ -31,7 +31,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let limits: Map<String, Value> = limits.each().map(|(name, bound)| (name.into(), json!(bound))).collect();
     let choice = input.iter().fold(0usize, |sum, &byte| sum.wrapping_mul(31).wrapping_add(byte.into()));
     let (line, column) = (choice % (text.lines().count() + 1), (choice >> 16) % 48);
-    let (start, end) = (json!({"line": line, "character": column}), json!({"line": line, "character": column + 2}));
+    let (start, end) =
+        (json!({"line": line, "character": column}), json!({"line": line, "character": column + 2}));
     let document = json!({"uri": format!("untitled:a.{extension}"), "text": text});
     let params = json!({
         "textDocument": document,
@@ -45,7 +46,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         json!({"method": "textDocument/didOpen", "params": params}),
         json!({"method": "textDocument/didChange", "params": params}),
     ];
-    let requests = METHODS.map(|name| json!({"id": 1, "method": format!("textDocument/{name}"), "params": params}));
+    let requests =
+        METHODS.map(|name| json!({"id": 1, "method": format!("textDocument/{name}"), "params": params}));
     let sent = ferule::lsp_session(opening.into_iter().chain(requests));
     assert_eq!(sent.iter().filter(|message| message.get("id").is_some()).count(), 1 + METHODS.len());
 });

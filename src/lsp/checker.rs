@@ -1,12 +1,10 @@
-//! Keeps a current model for each open file, and works out which faults the editor has yet to hear of.
+//! Keeps a current model for each open file.
 
 use super::includers::includers;
 use super::model::{Formats, Language, Model, Reader};
 use super::server::caught;
 use super::settings::Settings;
 use super::text::{Document, Documents};
-use serde_json::{Value, json};
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -16,8 +14,6 @@ pub(super) struct Checker {
     formats: Option<Formats>,
     /// Each with whether it must be read again though its files seem the same.
     models: Vec<(Arc<Model>, bool)>,
-    /// By each URI, its faults and the version that they were last sent for.
-    published: BTreeMap<String, (Vec<Value>, Option<i32>)>,
 }
 
 /// The editor's files at one moment.
@@ -110,31 +106,5 @@ impl Checker {
         }
         self.prune(documents);
         Some(())
-    }
-
-    /// The parameters of each `publishDiagnostics` that is due, those of changed files first.
-    pub fn news(&mut self, documents: &Documents) -> Vec<Value> {
-        let mut now: BTreeMap<String, (Vec<Value>, Option<i32>)> = BTreeMap::new();
-        for (uri, faults) in self.models.iter().flat_map(|(model, _)| &model.faults) {
-            let known = &mut now.entry(uri.clone()).or_default().0;
-            let new = Vec::from_iter(faults.iter().filter(|fault| !known.contains(fault)).cloned());
-            known.extend(new);
-        }
-        documents.values().for_each(|own| now.entry(own.uri.clone()).or_default().1 = Some(own.version));
-        let gone =
-            self.published.keys().filter(|uri| !now.contains_key(*uri)).map(|uri| (uri, &[][..], None));
-        let changed = now.iter().filter(|(uri, own)| self.published.get(*uri) != Some(own));
-        let mut due =
-            Vec::from_iter(changed.map(|(uri, (faults, version))| (uri, &faults[..], *version)).chain(gone));
-        due.sort_by_key(|(uri, _, version)| {
-            version.is_none() || self.published.get(*uri).is_some_and(|old| old.1 == *version)
-        });
-        let news = due.into_iter().map(|(uri, faults, version)| match version {
-            Some(version) => json!({"uri": uri, "diagnostics": faults, "version": version}),
-            None => json!({"uri": uri, "diagnostics": faults}),
-        });
-        let news = news.collect();
-        self.published = now;
-        news
     }
 }

@@ -1,7 +1,8 @@
 //! The language server.
 //!
 //! Two threads share a [`Server`]. One takes the editor's messages, keeps the open [documents](text::Document), and at
-//! once answers what concerns only a few lines. The other has the [`Checker`], which reads whole models again after
+//! once answers what concerns only a few lines. In a large model it also [forecasts](published::forecast) the faults of
+//! an edit. The other has the [`Checker`], which reads whole models again after
 //! each change, publishes their faults, and then answers the requests that need a whole, current model.
 
 mod answers;
@@ -10,6 +11,7 @@ mod decks;
 mod includers;
 mod model;
 mod places;
+mod published;
 mod rename;
 mod rule_files;
 mod server;

@@ -1,6 +1,7 @@
 //! One reading of a main file with all that it includes, and the faults that `check` finds in it.
 
 use super::places::{Places, real_path};
+use super::published::Faults;
 use super::settings::Settings;
 use super::text::Documents;
 use crate::catalogue::{catalogue_after, loaded};
@@ -11,7 +12,7 @@ use crate::{Catalogue, Deck, Document, Error, Message, Messages, ReadOptions, Ru
 use ferule_engine::editor::Guide;
 use ferule_engine::{Quantity, Source, Sources, UnitSystem};
 use lsp_types::Range;
-use serde_json::{Value, json};
+use serde_json::json;
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -47,8 +48,7 @@ pub(super) struct Model {
     pub files: BTreeMap<PathBuf, File>,
     pub sources: Sources,
     pub content: Content,
-    /// The protocol's diagnostics, by the URI of each file.
-    pub faults: BTreeMap<String, Vec<Value>>,
+    pub faults: Faults,
 }
 
 /// The formats, with the rules of those that have been used.
@@ -183,7 +183,10 @@ impl Reader<'_> {
 
     /// `None` if it was given up.
     pub fn read(&mut self, main: &Path, is_outdated: &Arc<AtomicBool>) -> Option<Model> {
-        let (mut sources, options) = (self.sources(), ReadOptions { shows_all: true, limits: self.settings.limits, ..Default::default() });
+        let (mut sources, options) = (
+            self.sources(),
+            ReadOptions { shows_all: true, limits: self.settings.limits, ..Default::default() },
+        );
         let failed =
             |sources, error| Reading { sources, content: Content::Other, messages: messages_of(error) };
         let reading = match sources.open(main, &options.limits) {
@@ -285,57 +288,64 @@ impl Reader<'_> {
             let held = self.documents.get(&real).map(|document| document.bytes.clone());
             (real, File { source: source.clone(), held })
         };
-        let (files, faults) = (sources.files().map(file).collect(), self.faults(&sources, messages));
+        let (files, faults) = (
+            sources.files().map(file).collect(),
+            faults_by_uri(&mut Places::new(self.documents, self.settings.unit), &sources, messages),
+        );
         Model { main: main.to_owned(), real_main: real_path(main), files, sources, content, faults }
-    }
-
-    fn faults(&self, sources: &Sources, messages: [Messages; 2]) -> BTreeMap<String, Vec<Value>> {
-        let (mut places, mut all) =
-            (Places::new(self.documents, self.settings.unit), BTreeMap::<_, Vec<_>>::new());
-        let by_name: HashMap<_, _> =
-            sources.files().map(|file| (file.path().display().to_string(), file)).collect();
-        let Some(main) = sources.files().next() else { return all };
-        for (Messages { mut shown, more }, severity) in messages.into_iter().zip([ERROR, WARNING]) {
-            let more = more + shown.len().saturating_sub(MOST_FAULTS);
-            shown.truncate(MOST_FAULTS);
-            shown.extend((more > 0).then(|| Message::from(format!("{more} more are not shown"))));
-            for message in shown {
-                let related = |note: &String| {
-                    let (what, place) = note.split_once(" at ")?;
-                    let (name, line) = place.rsplit_once(':')?;
-                    let (file, line) = (by_name.get(name)?, line.split(',').next()?.parse::<usize>().ok()?);
-                    let place = places.of(file);
-                    let range =
-                        place.lines.range(file.bytes(), place.lines.line(file.bytes(), line.checked_sub(1)?));
-                    Some(json!({"message": what, "location": {"uri": place.uri, "range": range}}))
-                };
-                let related = Vec::from_iter(message.notes.iter().filter_map(related));
-                let own = message.location.as_ref().and_then(|at| Some((by_name.get(&at.file)?, at)));
-                // A fault in a file that is no part of the model, such as its rule file, is told whole at the top.
-                let (uri, range, text) = match own {
-                    Some((file, at)) => {
-                        let (uri, range) = places.marked(file, at);
-                        let cause = Message::from(message.cause.clone()).to_string();
-                        (uri.to_owned(), range, [&[cause], &message.notes[..]].concat().join("\n"))
-                    }
-                    None => (places.of(main).uri.clone(), Range::default(), message.to_string()),
-                };
-                all.entry(uri).or_default().push(json!({
-                    "range": range, "severity": severity, "source": "ferule", "message": text, "relatedInformation": related,
-                }));
-            }
-        }
-        all
     }
 }
 
+/// The faults and then the warnings, as the protocol gives them.
+pub(super) fn faults_by_uri(places: &mut Places<'_>, sources: &Sources, messages: [Messages; 2]) -> Faults {
+    let mut all = Faults::new();
+    let by_name: HashMap<_, _> =
+        sources.files().map(|file| (file.path().display().to_string(), file)).collect();
+    let Some(main) = sources.files().next() else { return all };
+    for (Messages { mut shown, more }, severity) in messages.into_iter().zip([ERROR, WARNING]) {
+        let more = more + shown.len().saturating_sub(MOST_FAULTS);
+        shown.truncate(MOST_FAULTS);
+        shown.extend((more > 0).then(|| Message::from(format!("{more} more are not shown"))));
+        for message in shown {
+            let related = |note: &String| {
+                let (what, place) = note.split_once(" at ")?;
+                let (name, line) = place.rsplit_once(':')?;
+                let (file, line) = (by_name.get(name)?, line.split(',').next()?.parse::<usize>().ok()?);
+                let place = places.of(file);
+                let range =
+                    place.lines.range(file.bytes(), place.lines.line(file.bytes(), line.checked_sub(1)?));
+                Some(json!({"message": what, "location": {"uri": place.uri, "range": range}}))
+            };
+            let related = Vec::from_iter(message.notes.iter().filter_map(related));
+            let own = message.location.as_ref().and_then(|at| Some((by_name.get(&at.file)?, at)));
+            // A fault in a file that is no part of the model, such as its rule file, is told whole at the top.
+            let (uri, range, text) = match own {
+                Some((file, at)) => {
+                    let (uri, range) = places.marked(file, at);
+                    let cause = Message::from(message.cause.clone()).to_string();
+                    (uri.to_owned(), range, [&[cause], &message.notes[..]].concat().join("\n"))
+                }
+                None => (places.uri(main), Range::default(), message.to_string()),
+            };
+            all.entry(uri).or_default().push(json!({
+                    "range": range, "severity": severity, "source": "ferule", "message": text, "relatedInformation": related,
+                }));
+        }
+    }
+    all
+}
+
 impl Model {
+    /// Those that the editor has changed, opened or closed.
+    pub fn changed_files(&self, documents: &Documents) -> impl Iterator<Item = (&PathBuf, &File)> {
+        self.files.iter().filter(|(real, file)| {
+            file.held.as_ref().map(Arc::as_ptr) != documents.get(*real).map(|own| Arc::as_ptr(&own.bytes))
+        })
+    }
+
     /// Whether none of its files has changed, in the editor or on its disk.
     pub fn is_current(&self, documents: &Documents) -> bool {
-        let is_same = |(real, file): (&PathBuf, &File)| {
-            file.held.as_ref().map(Arc::as_ptr) == documents.get(real).map(|own| Arc::as_ptr(&own.bytes))
-        };
-        self.files.iter().all(is_same) && self.sources.changed_file().is_none()
+        self.changed_files(documents).next().is_none() && self.sources.changed_file().is_none()
     }
 
     pub fn size(&self) -> usize {

@@ -72,6 +72,12 @@ impl<'a> Places<'a> {
         Self { documents, unit, known: HashMap::new() }
     }
 
+    pub fn uri(&self, file: &Source) -> String {
+        self.documents
+            .get(&real_path(file.path()))
+            .map_or_else(|| uri_of(file.path()), |document| document.uri.clone())
+    }
+
     pub fn of(&mut self, file: &Source) -> &Place<'a> {
         self.known.entry(file.path().to_owned()).or_insert_with(|| {
             let document = self.documents.get(&real_path(file.path()));

@@ -3,6 +3,7 @@
 use super::answers::{Question, Refusal};
 use super::checker::{Checker, Round};
 use super::model::{Content, Language, Model};
+use super::published::{Faults, Published, forecast};
 use super::settings::Settings;
 use super::text::{Document, Documents};
 use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
@@ -17,6 +18,8 @@ use std::time::Duration;
 const POLLING: Duration = Duration::from_secs(2);
 /// A smaller model is read again so soon that every answer may as well wait for that.
 const SMALL: usize = 256 << 10;
+/// The check of a larger one takes so long that the faults of an edit are forecast.
+const LARGE: usize = 8 << 20;
 
 /// The requests that concern a few lines, and those that need the whole model.
 const LOCAL: [&str; 3] = ["hover", "completion", "semanticTokens/range"];
@@ -55,6 +58,8 @@ struct State {
 
 pub(super) struct Server {
     state: Mutex<State>,
+    /// It is locked before the state is let go, so that older faults never follow newer ones.
+    published: Mutex<Published>,
     has_work: Condvar,
     is_outdated: Arc<AtomicBool>,
     send: Box<dyn Fn(Message) + Send + Sync>,
@@ -90,7 +95,14 @@ fn model_of<'m>(models: &'m [Arc<Model>], document: &Document) -> Option<&'m Arc
 impl Server {
     pub fn new(settings: Settings, send: Box<dyn Fn(Message) + Send + Sync>, is_live: bool) -> Self {
         let state = Mutex::new(State { settings: settings.into(), ..State::default() });
-        Self { state, has_work: Condvar::new(), is_outdated: Arc::default(), send, is_live }
+        Self {
+            state,
+            published: Mutex::default(),
+            has_work: Condvar::new(),
+            is_outdated: Arc::default(),
+            send,
+            is_live,
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -221,6 +233,42 @@ impl Server {
         state.is_stale = true;
         self.is_outdated.store(true, Relaxed);
         self.has_work.notify_one();
+        if method == "textDocument/didChange" {
+            self.publish_forecast(state);
+        }
+    }
+
+    fn publish<'f>(
+        &self,
+        state: MutexGuard<'_, State>,
+        faults: impl Iterator<Item = &'f Faults>,
+        documents: &Documents,
+    ) {
+        let mut published = self.published.lock().unwrap_or_else(PoisonError::into_inner);
+        drop(state);
+        for news in published.news(faults, documents) {
+            self.notify("textDocument/publishDiagnostics", news);
+        }
+    }
+
+    /// Only if each model that has changed has one.
+    fn publish_forecast(&self, state: MutexGuard<'_, State>) {
+        let (settings, documents, models) =
+            (state.settings.clone(), state.documents.clone(), state.models.clone());
+        drop(state);
+        let has_changed = |model: &Model| model.changed_files(&documents).next().is_some();
+        let faults = |model: &Arc<Model>| match has_changed(model) {
+            false => Some(model.faults.clone()),
+            true if self.is_live && model.size() <= LARGE => None,
+            true => caught(self.is_live, || forecast(model, &documents, &settings)).ok()?,
+        };
+        let is_read = |real| models.iter().any(|model| model.files.contains_key(real));
+        let all: Option<Vec<Faults>> =
+            documents.keys().all(is_read).then(|| models.iter().map(faults).collect()).flatten();
+        let state = self.state();
+        if let Some(all) = all.filter(|_| state.is_stale) {
+            self.publish(state, all.iter(), &documents);
+        }
     }
 
     pub fn has_waiting(&self) -> bool {
@@ -273,11 +321,7 @@ impl Server {
         }
         let waiting = std::mem::take(&mut state.waiting);
         (state.is_stale, state.is_answering) = (false, true);
-        drop(state);
-        checker
-            .news(documents)
-            .into_iter()
-            .for_each(|news| self.notify("textDocument/publishDiagnostics", news));
+        self.publish(state, models.iter().map(|model| &model.faults), documents);
         waiting.into_iter().for_each(|request| self.answer(request, settings, documents, &models));
         self.state().is_answering = false;
         for model in &models {

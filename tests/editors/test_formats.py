@@ -154,7 +154,7 @@ OWN = Deck(
         "acme.pfr": OWN_RULES,
     },
     "     2     |4", "stuff", "4", 3, "     2     5", "0.3", "squeeze", "parts/st|eel", "1234",
-    "@ST", "@STUFF", "@STUFF\n!numbe stiff squee\n              0.25",
+    "@ST", "@STUFF", "@STUFF\n! numb stiff squee\n              0.25",
     ["2", "100.00", "-0.001"], {"rules": "acme.pfr"},
 )  # fmt: skip
 

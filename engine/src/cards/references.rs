@@ -96,7 +96,7 @@ impl References<'_> {
         self.doubts.get_or_init(|| self.find_doubts())
     }
 
-    fn doubt(&self, id: &Id) -> Option<Excuse> {
+    pub fn doubt(&self, id: &Id) -> Option<Excuse> {
         let doubts = self.doubts();
         let place =
             unscoped(id, self.mesh.rules).find_map(|id| doubts.words.get(&id).copied()).or(doubts.opaque);

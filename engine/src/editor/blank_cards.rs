@@ -63,8 +63,12 @@ impl Walk<'_> {
             match &statement.step {
                 Step::Card(card) if !matches!(card.line, CardLine::Same | CardLine::Above) => self.card(card),
                 Step::Parse { from: None, parses } => self.parses(parses),
-                Step::Repeat(repeat) => self.run(&repeat.body),
-                Step::While(_, body) => self.run(body),
+                Step::Repeat(repeat)
+                    if repeat.until.as_ref().is_none_or(|end| end.holds(&self.view) != Ok(true)) =>
+                {
+                    self.run(&repeat.body)
+                }
+                Step::While(test, body) if test.holds(&self.view) != Ok(false) => self.run(body),
                 Step::If(branches) => {
                     let taken = branches.iter().find(|(test, _)| test.holds(&self.view) == Ok(true));
                     taken.into_iter().for_each(|(_, body)| self.run(body));

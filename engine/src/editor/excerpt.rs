@@ -8,7 +8,7 @@ use crate::rules::keywords::Section;
 use crate::scan::landmarks::Landmark;
 use crate::scan::parameters::Table;
 use crate::scan::{Absence, Line, Pass, Reading};
-use ferule_source::{Position, Source, Sources};
+use ferule_source::{Diagnostics, Position, Source, Sources};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
@@ -26,7 +26,7 @@ pub struct Page<'a> {
     pub(super) file: &'a Source,
     pub(super) text: &'a [u8],
     /// How many bytes at its start, and at its end, are still as they were.
-    same: [usize; 2],
+    pub(super) same: [usize; 2],
 }
 
 /// What the rules make of some lines of a page.
@@ -41,6 +41,9 @@ pub(super) struct Excerpt<'a> {
     /// With each node and element.
     pub entries: Vec<Entry>,
     pub parameters: Table,
+    pub faults: Diagnostics,
+    /// The files that it names, which are not read, each with its offsets.
+    pub included: Vec<(String, Vec<i64>)>,
 }
 
 /// A field that is written in an excerpt, though it may be blank.
@@ -206,7 +209,7 @@ impl<'a> Page<'a> {
         let source =
             sources.add(self.file.path(), bytes, &limits).ok().filter(|one| one.bytes().len() == length)?;
 
-        let reading = Reading { sequential: true, plodding: true, ..Reading::default() };
+        let reading = Reading { sequential: true, plodding: true, judges_cards: true, ..Reading::default() };
         let members = Arc::new(Mutex::new(Vec::new()));
         let kept = members.clone();
         let keep =
@@ -215,10 +218,10 @@ impl<'a> Page<'a> {
         let sinks = Sinks { recorder, example: Some(ExampleLog::default()), ..Sinks::default() };
         let files = std::slice::from_ref(&source);
         let pass = Pass { rules: self.guide.rules(), files, limits, reading: &reading, section: 0 };
-        let (sinks, parameters) = pass.run_at(&self.guide.landmarks, &landmark, sources, sinks);
-        let mut entries = sinks.recorder?.finish().entries;
+        let (sinks, parameters, faults) = pass.run_at(&self.guide.landmarks, &landmark, sources, sinks);
+        let (mut entries, included) = (sinks.recorder?.finish().entries, sinks.example?.included);
         entries.append(&mut *members.lock().ok()?);
-        Some(Excerpt { page: self, landmark, source, lead, stretch, entries, parameters })
+        Some(Excerpt { page: self, landmark, source, lead, stretch, entries, parameters, faults, included })
     }
 }
 

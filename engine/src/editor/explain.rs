@@ -3,7 +3,7 @@
 use super::excerpt::{Excerpt, Spot};
 use super::symbols::{Key, Meaning};
 use super::{Guide, Page, line_end, line_start, trimmed};
-use crate::cards::records::{Entry, Standing};
+use crate::cards::records::{Entry, Id, Standing};
 use crate::expr::expression::Expr;
 use crate::rules::program::{Field, FieldState, Format, Role, Rule, Slot, Step};
 use ferule_source::{Position, encoding};
@@ -48,19 +48,30 @@ fn passes_on(expression: &Expr, slot: Slot) -> bool {
     }
 }
 
-/// What the model makes of a variable, by the documentation of the first attribute that takes it as it is.
+/// What the model makes of a variable, by the documentation of the first attribute that takes it as it is, or else of
+/// the only one that is worked out from it.
 fn use_in_model(rule: &Rule, slot: Slot) -> Option<String> {
-    let mut found = None;
+    let (mut copies, mut taking, mut using) = (vec![slot], Vec::new(), Vec::new());
     for outer in &rule.body {
         outer.visit(&mut |statement| {
-            let Some(build) = statement.step.build().filter(|_| found.is_none()) else { return };
-            let taken = build.values.iter().find(|value| passes_on(&value.2, slot));
-            let attribute = taken.and_then(|value| build.kind.attributes().find(|one| one.name == value.0));
-            found = attribute
-                .map(|one| format!("In the model, {} of the {}: {}", one.name, build.kind.name(), one.doc));
+            if let Step::Set(copy, value) = &statement.step {
+                copies.extend(copies.iter().any(|&slot| passes_on(value, slot)).then_some(*copy));
+            }
+            let Some(build) = statement.step.build() else { return };
+            for (name, _, value) in build.values.iter().filter(|value| value.0 != "id") {
+                let attribute = build.kind.attributes().find(|one| one.name == *name);
+                let told =
+                    attribute.map(|one| format!("the {name} of the {}: {}", build.kind.name(), one.doc));
+                if copies.iter().any(|&slot| passes_on(value, slot)) {
+                    taking.extend(told);
+                } else if value.find_slot(&|used| copies.contains(&used)).is_some() {
+                    using.extend(told.filter(|told| !using.contains(told)));
+                }
+            }
         });
     }
-    found
+    let only = || Some(format!("Goes into {}", using.first().filter(|_| using.len() == 1)?));
+    taking.first().map(|told| format!("Gives {told}")).or_else(only)
 }
 
 impl Guide {
@@ -98,7 +109,7 @@ impl Guide {
 
     /// Makes the first answer as quick as the later ones.
     pub fn prepare(&self) {
-        self.cards.recording.references();
+        self.cards.recording.references().doubt(&Id::Number(0));
         for file in self.sources().files() {
             // A file builds its table of lines only when it is asked again.
             (0..2).for_each(|_| _ = file.line_number(file.bytes().len()));

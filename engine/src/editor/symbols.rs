@@ -55,7 +55,7 @@ pub(super) struct Giver<'g> {
     /// For a node or an element, its run.
     pub entry: Option<&'g Entry>,
     /// `None` for a node or an element.
-    link: Option<&'g Link>,
+    pub link: Option<&'g Link>,
     pub start: Position,
     scope: u32,
 }
@@ -259,7 +259,8 @@ impl Guide {
                 let holds = |link: &Link| {
                     link.gives_id() == defines
                         && self.rules().spaces.overlap(link.space, key.space)
-                        && unscoped(&link.id, self.rules()).any(|id| id == key.id)
+                        // The excerpt of a file that is included twice has the offsets of the first time.
+ && (defines && link.role == Role::Defines || unscoped(&link.id, self.rules()).any(|id| id == key.id))
                 };
                 if spot.entry.count == 0
                     && start.is_some_and(|own| near.contains(&own))

@@ -5,7 +5,7 @@ use super::parameters::Table;
 use super::{Foreknowledge, Pass, Scanner, Sink, View};
 use crate::expr::map::Maps;
 use crate::expr::value::Value;
-use ferule_source::{Position, Sources};
+use ferule_source::{Diagnostics, Position, Sources};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -126,20 +126,20 @@ impl Pass<'_> {
         view
     }
 
-    /// Reads the first file from there. Gives the parameters that it defines, with those before as the earlier ones.
+    /// Reads the first file from there. Gives its parameters, with those before as the earlier ones, and its faults.
     pub fn run_at<S: Sink>(
         &self,
         landmarks: &Landmarks,
         landmark: &Landmark,
         sources: Sources,
         sink: S,
-    ) -> (S, Table) {
+    ) -> (S, Table, Diagnostics) {
         let (arena, parameters) =
             (typed_arena::Arena::new(), landmarks.parameters.as_it_was(landmark.replaced));
         let mut scanner =
             Scanner::new(self.view_at(landmarks, landmark), self.reading, parameters.into(), sink);
         scanner.files = Some(Files::new(sources, &arena, &self.files[0]));
         scanner.scan();
-        (scanner.sink, Arc::unwrap_or_clone(scanner.parameters))
+        (scanner.sink, Arc::unwrap_or_clone(scanner.parameters), scanner.findings.diagnostics)
     }
 }
