@@ -216,3 +216,16 @@ fn sections_whose_fields_are_named_values_do_not_differ_by_their_ids() {
     folder.run("renumber a.bdf --compact --out new").succeeds();
     folder.run("diff a.bdf new/a.bdf --model").succeeds();
 }
+
+#[test]
+fn an_include_that_follows_the_rows_of_a_keyword_takes_only_its_own_place() {
+    let folder = Folder::with(
+        "job.inp",
+        "*PARAMETER\nyoung = 2.\n*INCLUDE, INPUT=steel.inp\n*NODE\n1, 0.\n*INCLUDE, INPUT=more.inp\n",
+    );
+    folder.write("steel.inp", "*MATERIAL, NAME=S\n*ELASTIC\n<young>, 0.3\n");
+    folder.write("more.inp", "2, 1.\n");
+    folder.run("flatten job.inp --out one.inp").succeeds();
+    let flat = "*PARAMETER\nyoung = 2.\n*MATERIAL, NAME=S\n*ELASTIC\n<young>, 0.3\n*NODE\n1, 0.\n2, 1.\n";
+    assert_eq!(folder.read("one.inp"), flat);
+}

@@ -505,9 +505,10 @@ impl Recorder {
         let Some(mut frame) = self.open.pop() else { return };
         let is_keyword = matches!(frame.kind, FrameKind::Keyword | FrameKind::InlineKeyword);
         if is_keyword {
+            // An include that interrupts this keyword has its lines already.
             let own = self.records.inclusions[frame.first_inclusion..]
                 .iter_mut()
-                .filter(|one| one.parent == frame.entry.serial);
+                .filter(|one| one.parent == frame.entry.serial && one.lines.is_empty());
             own.for_each(|one| one.lines = frame.entry.start..frame.entry.end.max(frame.last_end));
         }
         if frame.built > 0 {
