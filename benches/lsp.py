@@ -25,7 +25,11 @@ EDITS, HOVERS = 7, 200
 INCLUDES = {
     "vehicle.k": (rb"\*KEYWORD.*\n", "*INCLUDE\nsmall.k\n", "*MAT_ELASTIC\n  99999999   7.85e-9  210000.0       0.3\n"),
     "aircraft.bdf": (rb"BEGIN BULK.*\n", "INCLUDE 'small.bdf'\n", "MAT1    99999999   2.1+5             0.3\n"),
-    "cae.inp": (rb"\*End Assembly.*\n", "*INCLUDE, INPUT=small.inp\n", "*MATERIAL, NAME=Small\n*ELASTIC\n210000., 0.3\n"),
+    "cae.inp": (
+        rb"\*End Assembly.*\n",
+        "*INCLUDE, INPUT=small.inp\n",
+        "*MATERIAL, NAME=Small\n*ELASTIC\n210000., 0.3\n",
+    ),
 }
 
 

@@ -1,6 +1,6 @@
 """`ferule lsp` as the client of pytest-lsp meets it. `.ci/run` installs that, and runs:
 
-    FERULE=target/debug/ferule pytest --asyncio-mode=auto tests/editors
+FERULE=target/debug/ferule pytest --asyncio-mode=auto tests/editors
 """
 
 import asyncio
@@ -118,7 +118,9 @@ class Editor:
     def edited(self, name, edits):
         text = self.texts[name]
         for edit in reversed(edits):
-            text = text[: self.offset(name, edit.range.start)] + edit.new_text + text[self.offset(name, edit.range.end) :]
+            text = (
+                text[: self.offset(name, edit.range.start)] + edit.new_text + text[self.offset(name, edit.range.end) :]
+            )
         return text
 
     async def rename(self, name, place, new):
@@ -136,7 +138,9 @@ class Editor:
 
     async def colours(self, name, place):
         """The text and the type of each token on a line."""
-        found = await self.client.text_document_semantic_tokens_full_async(lsp.SemanticTokensParams(self.document(name)))
+        found = await self.client.text_document_semantic_tokens_full_async(
+            lsp.SemanticTokensParams(self.document(name))
+        )
         line, column, tokens = 0, 0, []
         for down, right, length, kind, _ in zip(*[iter(found.data)] * 5):
             line, column = line + down, right + (0 if down else column)

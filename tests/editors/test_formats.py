@@ -31,7 +31,7 @@ class Deck:
 
     @property
     def main(self):
-        return list(self.files)[0]
+        return next(iter(self.files))
 
     @property
     def part(self):
@@ -222,8 +222,12 @@ async def test_ids_and_includes_lead_to_their_definitions_and_back(start, deck):
 async def test_a_parameter_has_a_value_a_definition_and_uses(start, deck):
     editor = await opened(start, deck, deck.part, deck.main)
     assert "young = 210000" in await editor.hover(deck.part, "you|ng")
-    assert await editor.definition(deck.part, "you|ng") == [(deck.main, line_of(deck.files[deck.main], "young"), "young")]
-    assert await editor.references(deck.main, "you|ng") == [(deck.part, line_of(deck.files[deck.part], "young"), "young")]
+    assert await editor.definition(deck.part, "you|ng") == [
+        (deck.main, line_of(deck.files[deck.main], "young"), "young")
+    ]
+    assert await editor.references(deck.main, "you|ng") == [
+        (deck.part, line_of(deck.files[deck.part], "young"), "young")
+    ]
     assert list(await editor.completion(deck.part, "you|ng")) == ["young"]
     renamed = await editor.rename(deck.part, "you|ng", "emod1")
     assert renamed == {name: deck.files[name].replace("young", "emod1") for name in [deck.main, deck.part]}
@@ -316,7 +320,13 @@ async def test_a_local_parameter_has_the_value_of_its_file(start):
 async def test_an_id_of_a_part_is_sought_in_that_part(start):
     part = "*Part, name={0}\n*Node\n1, 0.\n2, {1}.\n*Element, type=T3D2\n{1}, 1, 2\n*End Part\n"
     instance = "*Instance, name=I{0}, part={0}\n*End Instance\n"
-    text = part.format("A", 5) + part.format("B", 6) + "*Assembly, name=All\n" + instance.format("A") + instance.format("B")
+    text = (
+        part.format("A", 5)
+        + part.format("B", 6)
+        + "*Assembly, name=All\n"
+        + instance.format("A")
+        + instance.format("B")
+    )
     editor = await start({"a.inp": text + "*Nset, nset=Tip, instance=IB\n2,\n*End Assembly\n*Boundary\nIA.2, 1\n"})
     await editor.open("a.inp")
     assert await editor.definition("a.inp", "6, 1, |2") == [("a.inp", 11, "2")]

@@ -18,7 +18,9 @@ async def test_columns_are_counted_in_utf_16(start, line_end, mark):
 
 
 async def test_columns_are_counted_in_bytes_for_an_editor_that_prefers_that(start):
-    editor = await start({"a.inp": "*ELSET, ELSET=😀\n*SHELL SECTION, ELSET=😀, MATERIAL=Wood\n1.\n"}, client="neovim@v0.11.0")
+    editor = await start(
+        {"a.inp": "*ELSET, ELSET=😀\n*SHELL SECTION, ELSET=😀, MATERIAL=Wood\n1.\n"}, client="neovim@v0.11.0"
+    )
     assert editor.offer.position_encoding == "utf-8"
     await editor.open("a.inp")
     assert [one.range.start.character for one in editor.faults["a.inp"] if "ood" in one.message.lower()] == [37]
@@ -52,7 +54,9 @@ async def test_an_include_that_another_program_changes_is_read_again(start):
 
 async def test_deep_in_a_long_keyword_a_record_of_two_lines_is_kept_in_step(start):
     nodes = "".join(f"{k:8}{k // 2:16}{k % 2:16}\n" for k in range(1, 10_004))
-    shells = "".join(f"{k:8}{1:8}{k:8}{k + 2:8}{k + 1:8}{k + 1:8}\n{k:14}.5{2:16}{2:16}{2:16}\n" for k in range(1, 10_001))
+    shells = "".join(
+        f"{k:8}{1:8}{k:8}{k + 2:8}{k + 1:8}{k + 1:8}\n{k:14}.5{2:16}{2:16}{2:16}\n" for k in range(1, 10_001)
+    )
     editor = await start({"a.k": f"*KEYWORD\n*NODE\n{nodes}*ELEMENT_SHELL_THICKNESS\n{shells}*END\n"})
     await editor.open("a.k")
     for k in [9000, 9001]:
