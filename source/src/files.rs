@@ -176,25 +176,25 @@ pub struct Sources {
     /// For each turn, the one that it lies within, and what sets it apart.
     turns: Vec<(Turn, Box<str>)>,
     /// What an editor holds in the place of some files, by their real paths.
-    unsaved: HashMap<PathBuf, Arc<Vec<u8>>>,
+    unsaved: Option<Arc<Unsaved>>,
 }
+
+type Unsaved = HashMap<PathBuf, Arc<Vec<u8>>>;
 
 impl Sources {
     /// No files yet, with content that counts instead of what lies at some real paths.
     pub fn with_unsaved(unsaved: HashMap<PathBuf, Arc<Vec<u8>>>) -> Self {
-        Self { unsaved, ..Self::default() }
+        Self { unsaved: Some(unsaved.into()), ..Self::default() }
     }
 
     /// No files yet, and the same unsaved content.
     pub fn anew(&self) -> Self {
-        Self::with_unsaved(self.unsaved.clone())
+        Self { unsaved: self.unsaved.clone(), ..Self::default() }
     }
 
     fn unsaved(&self, path: &Path) -> Option<Arc<Vec<u8>>> {
-        if self.unsaved.is_empty() {
-            return None;
-        }
-        self.unsaved.get(path).or_else(|| self.unsaved.get(&path.canonicalize().ok()?)).cloned()
+        let unsaved = self.unsaved.as_ref()?;
+        unsaved.get(path).or_else(|| unsaved.get(&path.canonicalize().ok()?)).cloned()
     }
 
     /// Opens a text file in any stored form. A path that is already open is not read again.

@@ -23,6 +23,7 @@ pub use explain::Explanation;
 pub use forecast::Forecast;
 pub use outline::Heading;
 pub use proposals::{Piece, Proposal, Proposals, Topic};
+pub use rename::Replacement;
 pub use symbols::Symbol;
 
 use crate::cards::records::Entry;

@@ -8,6 +8,9 @@ use crate::rules::keywords::in_word;
 use ferule_source::{Position, encoding};
 use std::ops::Range;
 
+/// A stretch of a file, and its new text.
+pub type Replacement = (Range<Position>, Vec<u8>);
+
 impl Symbol {
     /// Why it cannot be renamed whatever the new name is.
     pub fn is_fixed(&self) -> Option<&'static str> {
@@ -86,7 +89,7 @@ impl Guide {
     ///
     /// # Errors
     /// If the name is unfit, taken or too long for a field, or the old one may stand where it cannot be seen.
-    pub fn renamed(&self, symbol: &Symbol, new: &str) -> Result<Vec<(Range<Position>, Vec<u8>)>, String> {
+    pub fn renamed(&self, symbol: &Symbol, new: &str) -> Result<Vec<Replacement>, String> {
         let (old, is_taken, more_characters) = match &symbol.meaning {
             Meaning::File(_) => return Err(symbol.is_fixed().unwrap_or_default().to_owned()),
             Meaning::Parameter(name, _) => (
