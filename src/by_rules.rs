@@ -48,8 +48,8 @@ impl RuleWriter {
 /// Adds what reads back otherwise. That is to be expected only of the topics that were rewritten.
 fn check(rules: &RuleSet, model: &Model, output: &mut Output) {
     let mut copy = match read_back(rules, output) {
-        Ok(copy) => copy,
-        Err(faults) => {
+        Ok((copy, None)) => copy,
+        Ok((_, Some(faults))) | Err(faults) => {
             output
                 .losses
                 .push(format!("a sound deck, since these rules do not read what they write:\n{faults}"));
@@ -84,18 +84,16 @@ pub(crate) fn untied(model: &Model) -> Option<Model> {
     })
 }
 
-pub(crate) fn read_back(rules: &RuleSet, output: &Output) -> Result<Model, Error> {
+/// The model of a written deck, and its faults if it has any.
+pub(crate) fn read_back(rules: &RuleSet, output: &Output) -> Result<(Model, Option<Error>), Error> {
     let (mut sources, limits, name) = (Sources::default(), Limits::default(), "the written deck");
     let source = sources
         .add(name.as_ref(), output.text.concat(), &limits)
         .map_err(Error::io(std::path::Path::new(name)))?;
     let draft = rules.read(Draft::new(sources, limits), &[source], &Reading::default());
     let copy = draft.resolve(&[]);
-    if copy.diagnostics.has_faults() {
-        Err(Error::input(&copy.diagnostics, &draft.sources))
-    } else {
-        Ok(copy.model)
-    }
+    let faults = copy.diagnostics.has_faults().then(|| Error::input(&copy.diagnostics, &draft.sources));
+    Ok((copy.model, faults))
 }
 
 /// Writes each example of a rule file that is a sound deck by itself, and reads it back. Gives a message for each

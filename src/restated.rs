@@ -15,7 +15,7 @@ impl Document {
         let written = deck.rules().write(source, &Solver).ok();
         let written = written.filter(|output| output.losses.is_empty() && !output.is_mesh);
         let Some((mut copy, output)) =
-            written.and_then(|output| Some((read_back(deck.rules(), &output).ok()?, output)))
+            written.and_then(|output| Some((read_back(deck.rules(), &output).ok()?.0, output)))
         else {
             return false;
         };
@@ -30,16 +30,22 @@ impl Document {
             Topic::Nodes | Topic::Groups => true,
             _ => is_rebuilt && matches!(topic, Topic::Elements | Topic::Couplings),
         };
+        let differences = compare(&in_effect(source.clone()), &in_effect(copy), tolerance);
+        let has_moved = differences
+            .iter()
+            .any(|found| found.topic == Topic::Elements && found.what.ends_with("only in the first"));
         let mut loads = source.cases.iter().flat_map(|case| &case.loads);
         let is_heated = loads.any(|load| matches!(load, Load::Temperature(_)));
         let is_harmless = |found: &Difference| {
             may_add(found.topic) && found.what.ends_with("only in the second")
                 || found.topic == Topic::Parameters
+// An element on other nodes counts as another, and so does its load.
+|| output.rewritten.contains(&Topic::Elements) && has_moved && found.topic == Topic::Loads && found.examples.iter().all(|one| one.starts_with("element "))
                 || !is_heated && found.what.trim_start_matches("initial ").starts_with("temperature")
                 // A format may need a section where the model has none.
                 || found.what == "section differs" && found.examples.iter().all(|one| one.contains("nothing against"))
         };
-        let differences = compare(&in_effect(source.clone()), &in_effect(copy), tolerance);
+
         differences.iter().all(|found| is_harmless(found) || is_expected(found, &output))
     }
 }

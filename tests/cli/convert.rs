@@ -392,3 +392,21 @@ fn an_extension_that_several_formats_share_names_the_one_that_is_written() {
         assert!(!folder.run(command).succeeds().stderr.contains("--to"));
     }
 }
+
+#[test]
+fn an_include_right_after_another_keyword_is_replaced_and_not_that_keyword() {
+    let folder = Folder::with("a.inp", "*HEADING\n*INCLUDE, INPUT=mesh.inp\n");
+    folder.write("mesh.inp", sheet(1, 1, 0.0));
+    folder.run("convert a.inp b.inp").succeeds();
+    assert_eq!(folder.read("b.inp"), format!("*HEADING\n{}", sheet(1, 1, 0.0)));
+}
+
+#[test]
+fn diff_passes_a_conversion_that_spells_shear_areas_otherwise_and_fails_a_changed_one() {
+    let deck = "GRID,1,,0.,0.,0.\nGRID,2,,10.,0.,0.\nMAT1,1,1000.,,0.25\nCBAR,1,1,1,2,0.,1.,0.\nPBARL,1,1,,ROD\n,2.\n";
+    let folder = Folder::with("a.bdf", deck);
+    folder.run("convert a.bdf b.k").succeeds();
+    folder.run("diff a.bdf b.k").succeeds();
+    folder.write("a.bdf", deck.replace(",2.\n", ",2.1\n"));
+    folder.run("diff a.bdf b.k").fails_with(&[]);
+}
