@@ -60,7 +60,7 @@ pub use lower::draft::{Draft, Record};
 pub use lower::nearby::Nearby;
 pub use lower::resolve::{Dependencies, Order, Origins, Override, Resolved, order};
 pub use read::{Card, CardDifference, Cards, DeckFile, FieldValue, IdRange, Reference, Request};
-pub use rework::{Numbering, Renumbering, Reworked};
+pub use rework::{Numbering, Renumbering, Reworked, attached_nodes};
 pub use rules::RuleSet;
 pub use scan::{Reading, find_file};
 pub use schema::{Attr, Attribute, Kind, Type};

@@ -229,3 +229,32 @@ fn an_include_that_follows_the_rows_of_a_keyword_takes_only_its_own_place() {
     let flat = "*PARAMETER\nyoung = 2.\n*MATERIAL, NAME=S\n*ELASTIC\n<young>, 0.3\n*NODE\n1, 0.\n2, 1.\n";
     assert_eq!(folder.read("one.inp"), flat);
 }
+
+/// A triangle and a tetrahedron, each of a part of its own, as LS-DYNA spells them with repeated nodes.
+const HALF: &str = "*NODE\n1,1,0,0\n2,2,0,0\n3,1,1,0\n4,1,0,1\n*ELEMENT_SHELL\n1,1,1,2,3,3\n*ELEMENT_SOLID\n2,2,1,2,3,4,4,4,4,4\n\
+    *PART\nSkin\n1,1,1\nCore\n2,2,1\n*SECTION_SHELL\n1,2\n1.\n*SECTION_SOLID\n2,10\n*MAT_ELASTIC\n1,6.,200.,.3\n";
+
+#[test]
+fn a_mirrored_include_is_flattened_with_its_elements_right_side_out() {
+    let main = "*DEFINE_TRANSFORMATION\n1\nMIRROR,0,0,0,1,0,0\n*INCLUDE_TRANSFORM\nhalf.k\n10,20\n0\n0\n1\n";
+    let folder = Folder::with("a.k", main);
+    folder.write("half.k", HALF);
+    folder.run("flatten a.k --out flat.k").succeeds();
+    folder.run("check flat.k").succeeds();
+    let model = folder.model("flat.k");
+    assert_eq!(model.nodes.xyz[1], [-2.0, 0.0, 0.0]);
+    // Seen from above, the triangle still runs anticlockwise.
+    assert!(crate::support::elements(&model).contains(&("tri3", vec![12, 11, 13])));
+    folder.write("half.k", HALF.to_owned() + "*SET_SEGMENT\n1\n1,2,3,3\n");
+    folder.run("flatten a.k --out faces.k").fails_with(&["*SET_SEGMENT", "direction"]);
+}
+
+#[test]
+fn an_extracted_rigid_part_keeps_the_mass_on_its_extra_node() {
+    let more = "*MAT_RIGID\n2,6.,200.,.3\n*NODE\n9,5,5,5\n*CONSTRAINED_EXTRA_NODES_NODE\n1,9\n*ELEMENT_MASS\n7,9,2.\n";
+    let folder = Folder::with("a.k", HALF.replace("Skin\n1,1,1", "Skin\n1,1,2") + more);
+    folder.run("extract a.k part:1 --out b.k").succeeds();
+    assert!(folder.read("b.k").contains("*CONSTRAINED_EXTRA_NODES_NODE"));
+    // Half a unit of area with a density of 6, and the point mass.
+    assert_eq!(folder.run("info b.k --parts --json").json()["mass"]["total"], 5.0);
+}

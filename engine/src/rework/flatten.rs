@@ -4,14 +4,31 @@ use super::Reworked;
 use super::renumber::Renumberer;
 use crate::cards::inline::inlined;
 use crate::cards::patch::NewValue;
-use crate::cards::records::{Entry, Id};
+use crate::cards::records::{Entry, Id, Link};
 use crate::lower::resolve::Resolved;
 use crate::read::Cards;
+use crate::rules::program::Step;
 use crate::rules::spaces::SpaceId;
-use ferule_model::{NodeIndex, Vector};
-use ferule_source::{Diagnostic, Severity};
+use ferule_model::{ElementIndex, NodeIndex, Vector};
+use ferule_source::{Diagnostic, Position, Severity};
 use foldhash::{HashMap, HashSet};
 use std::sync::Arc;
+
+/// For each mirrored element, by its record and its id: each of its nodes with the one that takes its field, so that
+/// it stays right side out.
+fn exchanges(resolved: &Resolved) -> HashMap<(Position, i64), Vec<[i64; 2]>> {
+    let (model, mut all) = (&resolved.model, HashMap::default());
+    for (rows, order) in &resolved.origins.mirrored {
+        for (index, element) in
+            rows.clone().map(ElementIndex::new).filter_map(|index| Some((index, model.element(index)?)))
+        {
+            let id = |place: usize| model.nodes.id[element.nodes()[place].row()].0 as i64;
+            let pairs = order.iter().enumerate().map(|(place, &from)| [id(place), id(from.into())]);
+            all.insert((resolved.origins.element(index), element.id().0 as i64), pairs.collect());
+        }
+    }
+    all
+}
 
 impl Cards {
     /// For each inclusion that is put in place, what its includes add to its ids.
@@ -31,7 +48,8 @@ impl Cards {
     }
 
     /// The first record of each keyword in a moved file that may hold a position or a direction, which stays as it is.
-    fn unmoved(&self) -> Vec<Diagnostic> {
+    /// In a deck with mirror images, the order of a face's corners is such a direction.
+    fn unmoved(&self, has_mirrors: bool) -> Vec<Diagnostic> {
         let (rules, mut seen) = (&*self.recording.rules, HashSet::default());
         let placeless = ["part", "material", "section", "curve"].map(|name| rules.spaces.find(name));
         let may_have_a_place = |entry: &&Entry| {
@@ -40,6 +58,13 @@ impl Cards {
                     .cells
                     .iter()
                     .any(|cell| matches!(cell.value, crate::Value::Real(value) if value != 0.0))
+        };
+        let may_have_a_face = |entry: &Entry| {
+            let has_corners = |step: &Step| step.build().is_some_and(|build| build.get("corners").is_some());
+            let nodes = entry.links.iter().filter(|link| link.space == rules.spaces.mesh[0]).count();
+            nodes > 2
+                && (entry.is_left_out
+                    || entry.rule(rules).is_none_or(|rule| rule.has_only_cards || rule.any_step(has_corners)))
         };
         let entries =
             self.recording.records.entries.iter().filter(|entry| entry.is_placed && !entry.is_framing);
@@ -51,7 +76,7 @@ impl Cards {
             Diagnostic::new(Severity::Analysis, entry.start, message)
         };
         entries
-            .filter(may_have_a_place)
+            .filter(|entry| may_have_a_place(entry) || has_mirrors && may_have_a_face(entry))
             .filter(|entry| seen.insert(entry.keyword.clone()))
             .map(doubt)
             .collect()
@@ -65,15 +90,21 @@ impl Cards {
         let is_shifted =
             |entry: &Entry| offsets.get(&entry.serial).is_some_and(|own| own.iter().any(|&by| by != 0));
         let mut doubts = self.hidden_ids(is_shifted);
-        doubts.extend(self.unmoved());
+        doubts.extend(self.unmoved(!resolved.origins.mirrored.is_empty()));
         let is_plain = records.inclusions.iter().all(|one| one.is_plain);
         let placed = |row: usize| {
             (nodes.id[row].0 as i64, resolved.origins.before_moves(NodeIndex::new(row), nodes.xyz[row]))
         };
         let places: HashMap<i64, Vector> = (0..if is_plain { 0 } else { nodes.len() }).map(placed).collect();
 
-        let (spaces, applied) = (rules.clone(), offsets.clone());
-        let ends = move |entry: &Entry, space: SpaceId, ids: [i64; 2], _| {
+        let (spaces, applied, exchanges) = (rules.clone(), offsets.clone(), exchanges(resolved));
+        let ends = move |entry: &Entry, space: SpaceId, mut ids: [i64; 2], _| {
+            if space == spaces.spaces.mesh[0]
+                && let Some(&Link { id: Id::Number(own), .. }) = entry.identity()
+                && let Some(pairs) = exchanges.get(&(entry.own_start, own))
+            {
+                ids = pairs.iter().find(|pair| pair[0] == ids[0]).map_or(ids, |pair| [pair[1]; 2]);
+            }
             let by = applied.get(&entry.serial).map_or(0, |own| own[spaces.spaces[space].offset]);
             Ok(ids.map(|id| id.saturating_add(by)))
         };

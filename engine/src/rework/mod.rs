@@ -1,10 +1,12 @@
 //! Makes a new deck of an old one, keeping every byte that need not change.
 
+mod attached;
 mod extract;
 mod flatten;
 mod records;
 mod renumber;
 
+pub use attached::attached_nodes;
 pub use renumber::{Numbering, Renumbering};
 
 use crate::cards::edits::Edits;

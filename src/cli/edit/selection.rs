@@ -1,7 +1,7 @@
 //! Which nodes an edit moves.
 
-use ferule::model::{Coupling, Element, Group, Label, Model, NodeIndex, PartIndex, Vector};
-use ferule_engine::suggestion;
+use ferule::model::{Group, Label, Model, NodeIndex, PartIndex, Vector};
+use ferule_engine::{attached_nodes, suggestion};
 use std::collections::HashSet;
 
 /// How many names a message lists.
@@ -69,7 +69,8 @@ fn named_nodes(model: &Model, given: &str) -> Result<Vec<NodeIndex>, String> {
     let groups = groups.map(|group| (kinds[usize::from(group.nodes.is_empty())], group_nodes(model, group)));
     let parts = (0..model.parts.len()).filter(|&row| is_named(&model.parts[row].label)).map(|row| {
         let elements = model.elements().filter(|element| element.part() == Some(PartIndex::new(row)));
-        (kinds[2], with_attached(model, elements.flat_map(|element| element.nodes()).copied().collect()))
+        let own: HashSet<NodeIndex> = elements.flat_map(|element| element.nodes()).copied().collect();
+        (kinds[2], [attached_nodes(model, |node| own.contains(&node)), Vec::from_iter(own)].concat())
     });
     let mut found: Vec<(&str, Vec<NodeIndex>)> =
         groups.chain(parts).filter(|(kind, _)| wanted.is_empty() || *kind == wanted).collect();
@@ -91,32 +92,6 @@ fn named_nodes(model: &Model, given: &str) -> Result<Vec<NodeIndex>, String> {
             suggestion(name, known)
         )
     })
-}
-
-/// A part's nodes, with the further nodes of the rigid body that it is, and those that hang on it alone.
-fn with_attached(model: &Model, own: HashSet<NodeIndex>) -> Vec<NodeIndex> {
-    let (mut all, mut is_meshed) = (Vec::from_iter(own.iter().copied()), vec![false; model.nodes.len()]);
-    let has_extent = |element: &Element<'_>| element.block.shape.dimension() > 0;
-    model
-        .elements()
-        .filter(has_extent)
-        .flat_map(|element| element.nodes())
-        .for_each(|node| is_meshed[node.row()] = true);
-    for coupling in model.couplings.iter().chain(model.cases.iter().flat_map(|case| &case.couplings)) {
-        let joined: Vec<NodeIndex> = match coupling {
-            Coupling::Rigid { reference, nodes, .. } => nodes.iter().copied().chain([*reference]).collect(),
-            Coupling::Average { reference, sources, .. } => {
-                sources.iter().map(|source| source.node).chain([*reference]).collect()
-            }
-            _ => continue,
-        };
-        let (inside, outside): (Vec<NodeIndex>, Vec<NodeIndex>) =
-            joined.into_iter().partition(|node| own.contains(node));
-        if !inside.is_empty() && outside.iter().all(|node| !is_meshed[node.row()]) {
-            all.extend(outside);
-        }
-    }
-    all
 }
 
 fn group_nodes(model: &Model, group: &Group) -> Vec<NodeIndex> {

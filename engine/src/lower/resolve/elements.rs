@@ -59,6 +59,9 @@ impl<'a> Resolver<'a> {
                 self.find_remaining_nodes(placed, &mut nodes[start * size..][..run.nodes.len()]);
             }
             if let Some(order) = self.mirrored_order(placed) {
+                self.origins
+                    .mirrored
+                    .push((placed.first as usize..placed.first as usize + run.id.len(), order));
                 for element in nodes[start * size..][..run.nodes.len()].chunks_mut(size) {
                     let turned: Vec<u32> = order.iter().map(|&place| element[usize::from(place)]).collect();
                     element.copy_from_slice(&turned);

@@ -33,6 +33,8 @@ pub struct Origins {
     pub(crate) repeats: Vec<(Position, NodeIndex)>,
     /// What moved some nodes after that.
     pub(super) moves: foldhash::HashMap<NodeIndex, Affine>,
+    /// The rows of elements that are mirrored, with the places in their files from which they have their nodes.
+    pub(crate) mirrored: Vec<(std::ops::Range<usize>, &'static [u8])>,
 }
 
 impl Origins {

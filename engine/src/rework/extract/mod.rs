@@ -7,15 +7,15 @@ mod cutting;
 mod instances;
 mod members;
 
-use super::Reworked;
 use super::records::delete;
+use super::{Reworked, attached_nodes};
 use crate::cards::records::{Entry, Id, Link};
 use crate::cards::selector::Selector;
 use crate::lower::resolve::Resolved;
 use crate::read::Cards;
 use crate::rules::spaces::SpaceId;
 use cutting::{Fate, cut, fate};
-use ferule_model::ElementIndex;
+use ferule_model::{ElementIndex, Family};
 use ferule_source::Position;
 use foldhash::{HashMap, HashSet};
 use instances::Scopes;
@@ -169,6 +169,23 @@ impl<'a> Choice<'a> {
         before != (self.members.len(), self.waiting.len())
     }
 
+    /// Keeps the nodes that only constraints tie to those that are kept, and the point masses on all of them. Says
+    /// whether there are any.
+    fn keep_what_hangs_on(&mut self) -> bool {
+        let (model, before) = (&self.resolved.model, self.members.len());
+        attached_nodes(model, |node| self.nodes[node.row()])
+            .into_iter()
+            .for_each(|node| self.keep_node(node.row()));
+        for (row, element) in model.elements().enumerate() {
+            if element.block.formulation.family == Family::Mass
+                && element.nodes().iter().all(|node| self.nodes[node.row()])
+            {
+                self.keep_element(ElementIndex::new(row));
+            }
+        }
+        self.members.len() > before
+    }
+
     /// Whether anything that a link leads to remains; `None` if it leads to nothing that could go.
     fn remains(&self, link: &Link, is_gone: &[bool]) -> Option<bool> {
         if let Some(stays) = self.scopes.keeps_target(link) {
@@ -275,8 +292,14 @@ impl Cards {
             choice.follow(&nothing, false);
         } else {
             let whole = self.choose(selectors, &mut choice)?;
-            while choice.join_parts_and_elements(&whole) || !choice.waiting.is_empty() {
-                choice.follow(&nothing, true);
+            let settle = |choice: &mut Choice<'_>| {
+                while choice.join_parts_and_elements(&whole) || !choice.waiting.is_empty() {
+                    choice.follow(&nothing, true);
+                }
+            };
+            settle(&mut choice);
+            if choice.keep_what_hangs_on() {
+                settle(&mut choice);
             }
         }
 
