@@ -2,8 +2,12 @@
 
 use crate::markup::rounded;
 use ferule_model::vector::{add, combine, cross, norm, scale, sub, unit};
-use ferule_model::{ElementIndex, ElementSide, Load, LoadAxes, Model, NodeIndex, Shape, Side, Vector};
+use ferule_model::{
+    ElementIndex, ElementSide, Load, LoadAxes, Model, NodeIndex, Shape, Side, Support, Vector,
+};
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
+use std::rc::Rc;
 
 /// A point of the mesh, as weights on nodes.
 pub(crate) type Place = [(NodeIndex, f64); 3];
@@ -36,11 +40,13 @@ pub(crate) struct Spread {
     pub moment: [Vector; 2],
 }
 
+/// The value of each held freedom, in its node's frame.
+pub(crate) type Held = Rc<BTreeMap<NodeIndex, [Option<f64>; 6]>>;
+
 /// What acts in one case or combination, in global axes. Loads at one place are summed.
 #[derive(Default)]
 pub(crate) struct Actions {
-    /// The value of each held freedom, in its node's frame.
-    pub held: BTreeMap<NodeIndex, [Option<f64>; 6]>,
+    pub held: Held,
     /// On nodes, by their row, and on members, by their row and the share of their length.
     pub concentrated: BTreeMap<(u32, Option<u64>), Concentrated>,
     pub spread: BTreeMap<(ElementIndex, [u64; 2]), Spread>,
@@ -80,6 +86,11 @@ pub(crate) fn support_name(model: &Model, node: NodeIndex) -> String {
 impl Actions {
     /// The actions of the case in a row of [`case_names`].
     pub fn of(model: &Model, row: usize) -> Self {
+        Self::sharing(model, row, &OnceCell::new())
+    }
+
+    /// The same for one of many. `common` keeps the supports of all cases, which most have alone.
+    pub fn sharing(model: &Model, row: usize, common: &OnceCell<Held>) -> Self {
         let terms = match (model.cases.get(row), model.combinations.get(row.wrapping_sub(model.cases.len())))
         {
             (Some(case), _) => vec![(case, 1.0)],
@@ -88,13 +99,16 @@ impl Actions {
             }
             _ => Vec::new(),
         };
-        let mut actions = Self::default();
-        for support in model.supports.iter().chain(terms.iter().flat_map(|(case, _)| &case.supports)) {
+        let with = |mut all: Held, support: &Support| {
             for &node in &support.nodes {
-                let held = actions.held.entry(node).or_default();
+                let held = Rc::make_mut(&mut all).entry(node).or_default();
                 support.freedoms.iter().for_each(|freedom| held[freedom.index()] = Some(support.value));
             }
-        }
+            all
+        };
+        let common = common.get_or_init(|| model.supports.iter().fold(Held::default(), with));
+        let held = terms.iter().flat_map(|(case, _)| &case.supports).fold(common.clone(), with);
+        let mut actions = Self { held, ..Self::default() };
         for (case, factor) in terms {
             case.loads.iter().for_each(|load| actions.add(model, load, factor));
         }

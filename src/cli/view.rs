@@ -69,7 +69,10 @@ pub fn open(path: &Path) {
 }
 
 pub fn open_address(address: &OsStr) {
-    if let Err(error) = opener::open_browser(address) {
+    let browser = std::env::var("BROWSER").ok().filter(|browser| !browser.is_empty());
+    if let Err(error) =
+        browser.map_or_else(|| open::that_detached(address), |browser| open::with_detached(address, browser))
+    {
         terminal::warn(format_args!("no browser could be started for {}: {error}", address.display()));
     }
 }

@@ -27,7 +27,7 @@ pub(super) fn draw(frame: &PlaneFrame<'_>, actions: &Actions, svg: &mut Svg) -> 
         force(frame, at, load.force, spokes, 0.0, RED, svg);
         moment(at, frame.turning(load.moment), RED, svg);
     }
-    for (&node, held) in &actions.held {
+    for (&node, held) in actions.held.iter() {
         for (freedom, value) in
             Freedom::ALL.iter().zip(held).filter_map(|(f, value)| Some((f, value.filter(|&x| x != 0.0)?)))
         {

@@ -31,7 +31,7 @@ pub(super) fn spokes(frame: &PlaneFrame<'_>) -> Vec<Vec<Point>> {
 
 pub(super) fn draw(frame: &PlaneFrame<'_>, actions: &Actions, weight: Weight, svg: &mut Svg) {
     let spokes = spokes(frame);
-    for (&node, held) in &actions.held {
+    for (&node, held) in actions.held.iter() {
         support(frame, node, held, &spokes[node.row()], svg);
     }
     let style = match weight {

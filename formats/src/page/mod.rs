@@ -134,8 +134,9 @@ fn drawn<'a>(
     let (scene, mut packed) = (Scene::new(model, solution, views.len()), Packed::default());
     let mut data = scene.describe(provenance, &mut packed);
     data["fields"] = properties::describe(&scene, provenance, &mut packed).into();
+    let (common, mut cones) = Default::default();
     let case = |view: &View<'_>| {
-        let actions = Actions::of(model, view.row);
+        let actions = Actions::sharing(model, view.row, &common);
         // The loads of the case that lends a mode its supports may have no part in it.
         let actions =
             if view.is_case() { actions } else { Actions { held: actions.held, ..Actions::default() } };
@@ -149,7 +150,7 @@ fn drawn<'a>(
             "name": view.name,
             "mode": if let Shows::Mode(cells) = &view.shows { Some(cells) } else { None },
             "notes": actions.notes,
-            "symbols": symbols::describe(&scene, &actions, &mut packed),
+            "symbols": symbols::describe(&scene, &actions, &mut cones, &mut packed),
             "results": results,
         })
     };

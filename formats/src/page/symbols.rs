@@ -2,7 +2,7 @@
 
 use super::packed::Packed;
 use super::scene::Scene;
-use crate::actions::{Actions, Place, at_node, between, position};
+use crate::actions::{Actions, Held, Place, at_node, between, position};
 use ferule_model::vector::{add, norm, scale, sub};
 use ferule_model::{Frame, Vector};
 use serde_json::{Value, json};
@@ -14,7 +14,13 @@ const MOST: usize = 600;
 type Marks = Vec<(Place, Vector)>;
 
 /// For each kind of symbol that occurs, the vertices, their weights and the vectors.
-pub(super) fn describe(scene: &Scene<'_>, actions: &Actions, packed: &mut Packed) -> Value {
+/// `last` keeps the symbols of the supports, for a next case that has the same.
+pub(super) fn describe(
+    scene: &Scene<'_>,
+    actions: &Actions,
+    last: &mut Option<(Held, [Marks; 2])>,
+    packed: &mut Packed,
+) -> Value {
     let model = scene.model;
     let held = |first: usize| -> Marks {
         let nodes = actions.held.iter().filter(|(_, held)| held[first..][..3].iter().any(Option::is_some));
@@ -40,7 +46,9 @@ pub(super) fn describe(scene: &Scene<'_>, actions: &Actions, packed: &mut Packed
         });
         (kind, thinned(marks))
     });
-    let kinds = [("heldTranslation", held(0)), ("heldRotation", held(3))].into_iter().chain(loads);
+    last.take_if(|last| !Held::ptr_eq(&last.0, &actions.held));
+    let (_, cones) = last.get_or_insert_with(|| (actions.held.clone(), [0, 3].map(held)));
+    let kinds = ["heldTranslation", "heldRotation"].into_iter().zip(cones.clone()).chain(loads);
     let describe = |(kind, marks): (&str, Marks)| {
         let terms = || marks.iter().flat_map(|mark| mark.0);
         json!({

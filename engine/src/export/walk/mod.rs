@@ -238,7 +238,10 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
             let is_idle = self.page.is_none() && !step.bearing.is_needed && kind != Kind::Element;
             let is_independent =
                 if self.page.is_none() { step.bearing.is_independent } else { step.is_independent };
-            for rows in ranges.into_iter().filter(|_| !is_idle) {
+            if is_idle || ranges.iter().all(Range::is_empty) || self.suits_no_row(step) {
+                continue;
+            }
+            for rows in ranges {
                 match is_independent && rows.len() > STRETCH {
                     true => self.side_by_side(step, kind, rows)?,
                     false => self.in_turn(step, kind, rows)?,
@@ -246,6 +249,13 @@ impl<'p, 'd, 'm> Walk<'p, 'd, 'm> {
             }
         }
         Ok(())
+    }
+
+    /// Whether a step's condition fails whatever the row, which saves going through all of them for each case.
+    fn suits_no_row(&mut self, step: &Step<'_>) -> bool {
+        let depth = self.open.len();
+        let when = step.when.as_ref().filter(|when| when.uses.iter().all(|one| one.depth < depth));
+        when.is_some_and(|when| self.once(when).is_ok_and(|(holds, _)| !holds.is_true()))
     }
 
     fn in_turn(&mut self, step: &'p Step<'p>, kind: Kind, rows: Range<usize>) -> Walked {
