@@ -5,6 +5,7 @@ use crate::by_rules::{drop_added_groups, is_expected, read_back, untied};
 use crate::mechanics::Solver;
 use ferule_model::*;
 use ferule_solver::ProfileProperties;
+use std::collections::HashMap;
 
 impl Document {
     /// Whether this deck is what `source` converts to without a loss, and differs from it only in what has no effect,
@@ -37,15 +38,18 @@ impl Document {
         let mut loads = source.cases.iter().flat_map(|case| &case.loads);
         let is_heated = loads.any(|load| matches!(load, Load::Temperature(_)));
         let is_harmless = |found: &Difference| {
-            may_add(found.topic) && found.what.ends_with("only in the second")
-                || found.topic == Topic::Parameters
-// An element on other nodes counts as another, and so does its load.
-|| output.rewritten.contains(&Topic::Elements) && has_moved && found.topic == Topic::Loads && found.examples.iter().all(|one| one.starts_with("element "))
-                || !is_heated && found.what.trim_start_matches("initial ").starts_with("temperature")
-                // A format may need a section where the model has none.
-                || found.what == "section differs" && found.examples.iter().all(|one| one.contains("nothing against"))
+            let all = |test: fn(&String) -> bool| found.examples.iter().all(test);
+            let is_added = may_add(found.topic) && found.what.ends_with("only in the second");
+            // An element on other nodes counts as another, and so does its load.
+            let is_on_moved = output.rewritten.contains(&Topic::Elements)
+                && has_moved
+                && found.topic == Topic::Loads
+                && all(|one| one.starts_with("element "));
+            let is_idle = !is_heated && found.what.trim_start_matches("initial ").starts_with("temperature");
+            // A format may need a section where the model has none.
+            let is_needed = found.what == "section differs" && all(|one| one.contains("nothing against"));
+            is_added || is_on_moved || is_idle || is_needed || found.topic == Topic::Parameters
         };
-
         differences.iter().all(|found| is_harmless(found) || is_expected(found, &output))
     }
 }
@@ -76,15 +80,13 @@ fn in_effect(mut model: Model) -> Model {
         *supports = supports.iter().flat_map(split).collect();
     }
     // A format may need a set for each kind of element in a group.
-    for later in (0..model.groups.len()).rev() {
-        let Group { label, elements, .. } = &model.groups[later];
-        let is_twin =
-            |own: &Group| label.name.is_some() && own.label.name == label.name && !own.elements.is_empty();
-        if let Some(first) = model.groups[..later].iter().position(is_twin).filter(|_| !elements.is_empty()) {
-            let all = [&model.groups[first].elements[..], elements].concat();
-            model.groups[later].elements.clone_from(&all);
-            model.groups[first].elements = all;
-        }
+    let mut by_name = HashMap::<String, Vec<ElementIndex>>::new();
+    let name = |group: &Group| group.label.name.clone().filter(|_| !group.elements.is_empty());
+    for (name, group) in model.groups.iter().filter_map(|group| Some((name(group)?, group))) {
+        by_name.entry(name).or_default().extend(&group.elements);
+    }
+    for group in &mut model.groups {
+        name(group).inspect(|name| group.elements.clone_from(&by_name[name]));
     }
     model
 }
