@@ -7,7 +7,9 @@ use std::path::PathBuf;
 
 /// Serve an editor by the Language Server Protocol, on standard input and output
 #[derive(clap::Args)]
-#[command(after_help = "An editor starts this by itself; docs/editors.md shows how to set one up.")]
+#[command(
+    after_help = "An editor starts this by itself; docs/editors.md shows how to set one up.\n\nExample:\n  ferule lsp --rules acme.pfr"
+)]
 pub struct Arguments {
     /// Also use this rule file, or folder of them
     #[arg(long, value_name = "FILE.pfr")]
