@@ -68,7 +68,7 @@ pub(crate) fn judge(
     warnings.shown.extend((!list.is_empty()).then(|| format!("these are not understood:{list}").into()));
     let known = resolved.model.not_understood.iter().filter(|one| !one.harmless && one.known).count();
     let also = format!("`solve` would refuse {known} more kinds of keyword or field, which `info` lists");
-    warnings.shown.extend((known > 0 && !list.is_empty()).then(|| also.into()));
+    warnings.shown.extend((known > 0).then(|| also.into()));
     Err(Error::Input { faults: messages(&[Severity::Mesh, Severity::Analysis]), warnings })
 }
 
