@@ -74,12 +74,12 @@ def beside_lsdyna_readers(folder):
     table("LS-DYNA", ["Deck", "Size", "ferule", "Its memory", "dynars", "lsdyna-mesh-reader", "dynars / ferule"], rows)
 
 
-def by_converting(write, suffix):
+def by_converting(write, suffix, target):
     """A writer for a format that has none here."""
 
     def converting(path, mesh):
         write(path.with_suffix(suffix), mesh)
-        run([FERULE, "convert", path.with_suffix(suffix), path], path.parent)
+        run([FERULE, "convert", path.with_suffix(suffix), path, "--to", target], path.parent)
 
     return converting
 
@@ -91,8 +91,8 @@ def formats(folder):
         ("Nastran, 100³ bricks", decks.nastran, "b.bdf", bricks, [], None),
         ("PAM-CRASH, 100³ bricks", decks.pamcrash, "c.pc", bricks, [], None),
         ("UFO, 1000² shells", decks.ufo, "d.ufo", decks.grid(1000, 1000), [], None),
-        ("ANSYS, 70³ bricks", by_converting(decks.nastran, ".bdf"), "h.cdb", decks.grid(70, 70, 70), [], None),
-        ("Sesam, 450² shells", by_converting(decks.ufo, ".ufo"), "i.FEM", decks.grid(450, 450), [], None),
+        ("ANSYS, 70³ bricks", by_converting(decks.nastran, ".bdf", "ansys"), "h.cdb", decks.grid(70, 70, 70), [], None),
+        ("Sesam, 450² shells", by_converting(decks.ufo, ".ufo", "sesam"), "i.FEM", decks.grid(450, 450), [], None),
         ("PIPER's plain loops, 100³ bricks", decks.lsdyna, "e.k", bricks, ["--rules", ROOT / "benches/plain.pfr"], None),
         ("Abaqus, 60³ bricks", decks.abaqus, "f.inp", decks.grid(60, 60, 60), [], "meshio"),
         ("Nastran, 40³ bricks", decks.nastran, "g.bdf", decks.grid(40, 40, 40), [], "pyNastran.bdf.bdf"),
