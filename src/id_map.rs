@@ -39,9 +39,7 @@ fn is_as_written(path: &Path) -> bool {
     let Ok(rows) = rows else { return false };
     // A name that a spreadsheet would take for a formula was given a leading mark.
     let changes: Vec<_> = (rows.iter())
-        .map(|(kind, old, new)| {
-            (kind.as_str(), old.strip_prefix('\'').unwrap_or(old).to_owned(), new.clone())
-        })
+        .map(|(kind, old, new)| (kind.as_str(), old.strip_prefix('\'').unwrap_or(old).to_owned(), new))
         .collect();
     let mut again = Vec::new();
     !changes.is_empty() && write_renumbering(&changes, &mut again).is_ok() && again == bytes

@@ -24,19 +24,24 @@ pub fn write(model: &Model, out: &mut impl io::Write) -> io::Result<()> {
 }
 
 /// Writes a row of kind, old id and new id for each id that a writer changed.
-pub fn write_renumbering(changes: &[(&str, String, String)], out: &mut impl io::Write) -> io::Result<()> {
+pub fn write_renumbering(
+    changes: &[(&str, String, impl ToString)],
+    out: &mut impl io::Write,
+) -> io::Result<()> {
     /// The rows that one thread spells at a time.
     const BATCH: usize = 1 << 14;
-    let spelt = |changes: &[(&str, String, String)]| {
+    let spelt = |changes: &[(&str, &String, String)]| {
         let mut table = csv::Writer::from_writer(Vec::with_capacity(32 * changes.len()));
         for (kind, old, new) in changes {
-            let old = if old.starts_with(ACTIVE) { &inert(old.clone()) } else { old };
+            let old = if old.starts_with(ACTIVE) { &inert((*old).clone()) } else { *old };
             table.write_record([*kind, old, new])?;
         }
         table.into_inner().map_err(csv::IntoInnerError::into_error)
     };
     out.write_all(b"kind,old,new\n")?;
     for some in changes.chunks(16 * BATCH) {
+        // The caller's type need not be one that threads can share.
+        let some = Vec::from_iter(some.iter().map(|(kind, old, new)| (*kind, old, new.to_string())));
         let texts: io::Result<Vec<_>> = some.par_chunks(BATCH).map(spelt).collect();
         texts?.iter().try_for_each(|text| out.write_all(text))?;
     }
@@ -292,6 +297,13 @@ mod tests {
             let message = table(text).unwrap_err();
             assert!(message.contains(cause) && message.contains("t.csv:2:"), "{message}");
         }
+    }
+
+    #[test]
+    fn a_new_id_may_be_of_any_type_that_has_a_text() {
+        let mut written = Vec::new();
+        write_renumbering(&[("node", "=A.7".into(), std::rc::Rc::new(8))], &mut written).unwrap();
+        assert_eq!(written, b"kind,old,new\nnode,'=A.7,8\n");
     }
 
     #[test]
