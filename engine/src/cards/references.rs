@@ -302,7 +302,7 @@ impl References<'_> {
             })
         };
         let rows = (0..self.records.entries.len()).filter(|&row| is_idle(self.records.get(row))).collect();
-        let node = rules.spaces.find("node").unwrap_or_default();
+        let [node, _] = rules.spaces.mesh;
         (
             rows,
             self.mesh

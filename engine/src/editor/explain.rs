@@ -2,7 +2,7 @@
 
 use super::excerpt::{Excerpt, Spot};
 use super::symbols::{Key, Meaning};
-use super::{Guide, Page, line_end, line_start, trimmed};
+use super::{Guide, Page, line_end, line_start, title_of, trimmed};
 use crate::cards::records::{Entry, Id, Standing};
 use crate::expr::expression::Expr;
 use crate::rules::program::{Field, FieldState, Format, Role, Rule, Slot, Step};
@@ -84,10 +84,9 @@ impl Guide {
 
     /// A record's keyword and title.
     pub(super) fn summary(entry: &Entry) -> String {
-        let title = entry.title.and_then(|cell| entry.cells.each().nth(cell as usize));
-        match title.map(|cell| cell.value.to_string()).filter(|title| !title.is_empty()) {
-            Some(title) => format!("{} \"{title}\"", entry.keyword),
-            None => entry.keyword.to_string(),
+        match title_of(entry).as_str() {
+            "" => entry.keyword.to_string(),
+            title => format!("{} \"{title}\"", entry.keyword),
         }
     }
 

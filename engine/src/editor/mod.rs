@@ -120,6 +120,12 @@ impl Guide {
     }
 }
 
+/// A record's title, or no text. Unlike [`Entry::title`], it leaves the cells packed.
+fn title_of(entry: &Entry) -> String {
+    let title = entry.title.and_then(|cell| entry.cells.each().nth(cell as usize));
+    title.map(|cell| cell.value.to_string()).unwrap_or_default()
+}
+
 /// The offset of a position, if it lies in a file.
 fn offset_in(file: &Source, at: Position) -> Option<usize> {
     usize::try_from(at.0.checked_sub(file.position(0).0)?).ok().filter(|&offset| offset <= file.bytes().len())

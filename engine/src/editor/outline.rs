@@ -1,6 +1,6 @@
 //! The keywords and records of a file, with their extents.
 
-use super::{Guide, Page, line_end, line_start, offset_in};
+use super::{Guide, Page, line_end, line_start, offset_in, title_of};
 use crate::cards::records::Entry;
 use crate::scan::Line;
 use ferule_source::Source;
@@ -39,10 +39,9 @@ impl Guide {
     }
 
     fn heading(&self, file: &Source, entry: &Entry, stretch: Range<usize>) -> Heading {
-        let title = entry.title.and_then(|cell| entry.cells.each().nth(cell as usize));
         Heading {
             name: if entry.count > 0 { entry.keyword.to_string() } else { entry.describe() },
-            detail: title.map(|cell| cell.value.to_string()).unwrap_or_default(),
+            detail: title_of(entry),
             range: stretch.start..self.end_of_data(file, stretch.clone()),
             first_line_end: line_end(file.bytes(), stretch.start),
             records: Vec::new(),

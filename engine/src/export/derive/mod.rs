@@ -21,7 +21,7 @@ use crate::rules::program::Slot;
 use crate::schema::Kind;
 pub(super) use checks::{Guard, guards, one_way};
 use record::{Problem, Solution};
-use solve::{call, constant, joined, negated};
+use solve::{joined, negated};
 use std::collections::BTreeMap;
 use trace::Trace;
 pub(super) use vocabulary::{goes_with, plain_term};
@@ -130,10 +130,7 @@ pub(super) fn ways(
     let is_alone = solutions.len() == 1;
     let takes_any = solutions.iter().any(|one| one.sorts.is_empty());
     for solution in solutions {
-        let sorts = solution.sorts.iter().filter(|_| !is_alone).filter_map(|((kind, name), words)| {
-            Some(call("among", [&scope.attribute(*kind, name)?, &constant(words.clone())]))
-        });
-        let suits = joined(Operator::And, sorts.collect::<Vec<_>>());
+        let suits = if is_alone { None } else { joined(Operator::And, solution.sort_tests(scope)) };
         let when = match solution.component.as_ref() {
             Some((_, is_there)) => joined(Operator::And, suits.iter().chain([is_there]).cloned()),
             None => joined(Operator::And, suits.iter().cloned().chain(earlier.iter().map(negated))),

@@ -54,6 +54,14 @@ impl Solution {
         self.component.as_ref().map(|component| component.0)
     }
 
+    /// The conditions that the rows which it suits meet.
+    pub fn sort_tests(&self, scope: &mut Scope<'_>) -> Vec<Term> {
+        let tests = self.sorts.iter().filter_map(|((kind, name), words)| {
+            Some(call("among", [&scope.attribute(*kind, name)?, &constant(words.clone())]))
+        });
+        tests.collect()
+    }
+
     /// Whether it sorts rows by the same attributes as another, and suits all that the other does.
     pub fn takes_all_of(&self, other: &Self) -> bool {
         let has = |(key, words): (_, &Vec<Value>)| words.iter().all(|word| self.sorts[key].contains(word));
@@ -318,10 +326,8 @@ impl<'a> Problem<'a> {
             let has_rivals = sorted.count() > 1;
             for reached in alike {
                 let Some((own, test)) = self.of_build(scope, reached, &known, freedom) else { continue };
-                let sorts = own.sorts.iter().filter(|_| has_rivals).filter_map(|((kind, name), words)| {
-                    Some(call("among", [&scope.attribute(*kind, name)?, &constant(words.clone())]))
-                });
-                let test = joined(Operator::And, test.into_iter().chain(sorts.collect::<Vec<_>>()));
+                let sorts = if has_rivals { own.sort_tests(scope) } else { Vec::new() };
+                let test = joined(Operator::And, test.into_iter().chain(sorts));
                 for (key, term) in own.terms {
                     // Ids and positions that go straight to their fields are printed fastest.
                     match test.as_ref().filter(|_| !term.is_own()).map(|test| only_if(test, &term)) {

@@ -149,7 +149,10 @@ impl Solver<'_> {
                 _ => None,
             };
             match term {
-                Some(term) => (*expr, ()) = (term.expr.clone(), terms.push(term)),
+                Some(term) => {
+                    *expr = term.expr.clone();
+                    terms.push(term);
+                }
                 None => {
                     expr.operands_mut().iter_mut().try_for_each(|operand| fill(solver, operand, terms))?;
                     *expr = folded(solver.set, std::mem::replace(expr, Expr::BLANK));
